@@ -1,0 +1,131 @@
+//! Graph colouring with a partitioning orbitope: `cargo run --release --example coloring [FILE]`.
+//!
+//! The file is in DIMACS's `.col` format. A row of the matrix is a vertex and a column is a colour;
+//! the orbitope keeps one of the many ways to name the colours. The edges are side constraints.
+
+use std::collections::BTreeSet;
+use std::process::ExitCode;
+
+use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
+use hyperdp_core::{Number, Result, Sense, invalid};
+use hyperdp_examples::{Words, output, run};
+use hyperdp_mip::{Attached, Constrained, Status};
+use hyperdp_orbitope::{Kind, Orbitope};
+
+/// Each vertex's neighbours.
+pub(crate) type Graph = Vec<BTreeSet<usize>>;
+
+/// No colour has two vertices of one clique. Row `r` of the matrix is the vertex `order[r]`.
+fn clique_rows(graph: &Graph, order: &[usize], colors: usize) -> LinearSystem {
+    let mut side = LinearSystem::default();
+    for cell in 0..order.len() * colors {
+        side.add_column(
+            format!("x_{}_{}", cell / colors + 1, cell % colors + 1),
+            Column::default(),
+        );
+    }
+    let adjacent = |a: usize, b: usize| graph[order[a]].contains(&order[b]);
+    let edges =
+        (0..order.len()).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|&(a, b)| adjacent(a, b));
+    let grown = |(a, b)| {
+        let mut clique = BTreeSet::from([a, b]);
+        (0..order.len()).for_each(|row| {
+            _ = clique.iter().all(|&member| adjacent(row, member)) && clique.insert(row)
+        });
+        clique
+    };
+    for (number, clique) in edges.map(grown).collect::<BTreeSet<_>>().iter().enumerate() {
+        for color in 0..colors {
+            let cells = clique.iter().map(|row| (row * colors + color, Number::ONE));
+            side.add_row(format!("clique_{}_{}", number + 1, color + 1), Bounds::at_most(1), cells);
+        }
+    }
+    side
+}
+
+/// The orbitope bites hardest if each vertex has many neighbours among those before it.
+fn order(graph: &Graph) -> Vec<usize> {
+    let mut order = Vec::new();
+    let pull = |order: &[usize], vertex: usize| {
+        (order.iter().filter(|&other| graph[vertex].contains(other)).count(), graph[vertex].len())
+    };
+    while let Some(next) = (0..graph.len())
+        .filter(|vertex| !order.contains(vertex))
+        .max_by_key(|&vertex| pull(&order, vertex))
+    {
+        order.push(next);
+    }
+    order
+}
+
+/// A colouring with the fewest colours, found by allowing one more until it works.
+pub(crate) fn color(graph: &Graph) -> Result<Vec<usize>> {
+    let order = order(graph);
+    for colors in 1..=graph.len() {
+        let (orbitope, side) = (
+            Orbitope::new(Kind::Partitioning, graph.len(), colors)?,
+            clique_rows(graph, &order, colors),
+        );
+        let outcome = Constrained::new(&orbitope, &Sense::Minimize.into(), &side)?.solve()?;
+        if let Some(found) = outcome.solution {
+            let mut coloring = vec![0; graph.len()];
+            (0..found.point.len())
+                .filter(|&cell| found.point[cell] == 1)
+                .for_each(|cell| coloring[order[cell / colors]] = cell % colors + 1);
+            return Ok(coloring);
+        }
+        if outcome.status != Status::Infeasible {
+            break;
+        }
+    }
+    invalid!("the search met a limit before it found a colouring")
+}
+
+pub(crate) fn read(text: &str) -> Result<Graph> {
+    let mut graph = Graph::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        let numbers = || {
+            Words::new(line.trim_start_matches(|c: char| !c.is_ascii_digit()))
+                .rest::<usize>("a number")
+                .unwrap_or_default()
+        };
+        let is_vertex = |vertex: usize| (1..=graph.len()).contains(&vertex);
+        match (line.split_whitespace().next(), &numbers()[..]) {
+            (None | Some("c"), _) => {}
+            (Some("p"), &[vertices @ 1..=100_000, _]) if graph.is_empty() => {
+                graph.resize(vertices, BTreeSet::new())
+            }
+            (Some("e"), &[a, b]) if a != b && is_vertex(a) && is_vertex(b) => {
+                _ = (graph[a - 1].insert(b - 1), graph[b - 1].insert(a - 1))
+            }
+            _ => invalid!(
+                "line {number}: expected `p edge VERTICES EDGES` once, then `e A B` for two different vertices"
+            ),
+        }
+    }
+    if graph.is_empty() {
+        invalid!("there is no line `p edge VERTICES EDGES`");
+    }
+    Ok(graph)
+}
+
+/// A ring of five round a hub.
+pub(crate) const SAMPLE: &str =
+    "p edge 6 10\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\ne 6 1\ne 6 2\ne 6 3\ne 6 4\ne 6 5";
+
+fn main() -> ExitCode {
+    run(SAMPLE, |text| {
+        let graph = read(text)?;
+        let coloring = color(&graph)?;
+        let colors = coloring.iter().copied().max().unwrap_or(0);
+        println!("the chromatic number is {colors}: {coloring:?}");
+
+        let orbitope = Orbitope::new(Kind::Partitioning, graph.len(), colors)?.compile()?;
+        println!("the orbitope is {}", orbitope.check()?);
+        let side = clique_rows(&graph, &order(&graph), colors);
+        Attached::new(&side, orbitope.formulation(&Sense::Minimize.into())?.integer()?)?
+            .write(output("coloring.lp"))?;
+        println!("wrote {}", output("coloring.lp").display());
+        Ok(())
+    })
+}

@@ -1,0 +1,74 @@
+//! What the examples share: reading their arguments, and ending with a check and an export.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::str::FromStr;
+
+use hyperdp_core::file::read_text;
+use hyperdp_core::{Error, Hypergraph, Objective, Result};
+
+// The code in the README and the guide runs as this crate's doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;
+
+/// Runs an example on the file named by the first argument, or on `sample` if there is none.
+pub fn run(sample: &str, example: impl FnOnce(&str) -> Result<()>) -> ExitCode {
+    let file = std::env::args().nth(1);
+    let text = file.as_ref().map_or(Ok(sample.to_owned()), |file| read_text(file.as_ref()));
+    match text.and_then(|text| {
+        example(&text).map_err(|error| error.at(file.as_deref().unwrap_or("the sample")))
+    }) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// The words of a text, read one by one as numbers.
+pub struct Words<'a>(std::vec::IntoIter<(usize, &'a str)>);
+
+impl<'a> Words<'a> {
+    /// Splits at white space.
+    pub fn new(text: &'a str) -> Self {
+        let words = (1..)
+            .zip(text.lines())
+            .flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
+        Self(words.collect::<Vec<_>>().into_iter())
+    }
+
+    /// The next word, which is to be `what`.
+    pub fn read<T: FromStr>(&mut self, what: &str) -> Result<T> {
+        let (line, word) = self
+            .0
+            .next()
+            .ok_or_else(|| Error::Invalid(format!("expected {what}, but the file ends")))?;
+        word.parse()
+            .map_err(|_| Error::Invalid(format!("line {line}: expected {what}, found `{word}`")))
+    }
+
+    /// All the words that are left.
+    pub fn rest<T: FromStr>(&mut self, what: &str) -> Result<Vec<T>> {
+        (0..self.0.len()).map(|_| self.read(what)).collect()
+    }
+}
+
+/// Where an example writes a file of this name: the system's temporary folder.
+pub fn output(name: &str) -> PathBuf {
+    std::env::temp_dir().join(name)
+}
+
+/// Prints the checker's verdict, and writes the extended formulation unless it is huge.
+pub fn check_and_export(graph: &Hypergraph, objective: &Objective, name: &str) -> Result<()> {
+    println!("{} states and {} arcs: {}", graph.state_count(), graph.arc_count(), graph.check()?);
+    if graph.arc_count() <= 1_000_000 {
+        graph.export(objective, output(name))?;
+        println!("wrote {}", output(name).display());
+    }
+    Ok(())
+}

@@ -1,0 +1,225 @@
+//! Turns the MODEL argument and its options into a model and an objective.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::path::Path;
+
+use hyperdp_core::file::{extension, read_text};
+use hyperdp_core::{Hypergraph, Number, Objective, Oracle, Result, Sense, Variables, invalid};
+use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
+use hyperdp_orbitope::Orbitope;
+use hyperdp_polyhedra::Format;
+
+use crate::args::{Formulation, ModelArgs};
+use crate::report::FORMULA_STARTS;
+use crate::table::{self, Dialect, Table};
+
+pub(crate) enum Model {
+    Lexmat(Lexmat),
+    Orbitope(Orbitope),
+    Graph(Box<Hypergraph>),
+}
+
+/// What the MODEL argument names.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Source {
+    Lexmat,
+    Orbitope,
+    GraphFile,
+    LinearFile,
+}
+
+impl Model {
+    pub(crate) fn oracle(&self) -> &dyn Oracle {
+        match self {
+            Self::Lexmat(lexmat) => lexmat,
+            Self::Orbitope(orbitope) => orbitope,
+            Self::Graph(graph) => &**graph,
+        }
+    }
+
+    /// A hypergraph with one derivation for each matrix of a built-in model.
+    pub(crate) fn unambiguous(&self, args: &ModelArgs) -> Result<Cow<'_, Hypergraph>> {
+        let Self::Lexmat(lexmat) = self else { return self.oracle().hypergraph() };
+        if args.formulation == Some(Formulation::Angulo) {
+            tracing::info!(
+                "using the doubling formulation, since Angulo's misses some matrices and repeats others"
+            );
+        }
+        lexmat.clone().with_recurrence(Recurrence::Doubling)?.compile().map(Cow::Owned)
+    }
+}
+
+impl ModelArgs {
+    /// Also refuses options that belong to another kind of model.
+    pub(crate) fn source(&self) -> Result<Source> {
+        let source = match (self.model.to_str(), extension(&self.model).as_str()) {
+            (Some("lexmat"), _) => Source::Lexmat,
+            (Some("orbitope"), _) => Source::Orbitope,
+            (_, "json" | "hdp") => Source::GraphFile,
+            _ if Format::of(&self.model).is_some() => Source::LinearFile,
+            _ => invalid!(
+                "{}: the model must be lexmat, orbitope, or a file ending in .json, .hdp, .lp, .mps, .ine or .ext; \
+                 a table of costs goes after --costs",
+                self.model.display()
+            ),
+        };
+        let (lexmat, orbitope) = (source == Source::Lexmat, source == Source::Orbitope);
+        let misplaced = [
+            ("--bound", !self.bound.is_empty() && !lexmat),
+            ("--weak", self.weak && !lexmat),
+            ("--decreasing", self.decreasing && !lexmat),
+            (
+                "--formulation",
+                self.formulation.is_some_and(|name| name != Formulation::Auto) && !lexmat,
+            ),
+            ("--kind", self.kind.is_some() && !orbitope),
+            ("--strict", self.strict && !orbitope),
+            ("--rows", !self.rows.is_empty() && !lexmat && !orbitope),
+            ("--cols", !self.cols.is_empty() && !lexmat && !orbitope),
+            ("--costs", self.costs.is_some() && source == Source::LinearFile),
+        ];
+        match misplaced.iter().find(|option| option.1) {
+            Some((option, _)) => invalid!("{option} does not apply to {}", self.model.display()),
+            None => Ok(source),
+        }
+    }
+
+    pub(crate) fn compact(&self) -> Option<Compact> {
+        match self.formulation? {
+            Formulation::WeightedSum => Some(Compact::WeightedSum),
+            Formulation::BigM => Some(Compact::BigM),
+            _ => None,
+        }
+    }
+
+    /// `sense` overrides a file's own.
+    pub(crate) fn load(&self, sense: Option<Sense>) -> Result<(Model, Objective)> {
+        match self.source()? {
+            Source::LinearFile => invalid!(
+                "{}: a linear system can only be given to check and hull",
+                self.model.display()
+            ),
+            Source::GraphFile => {
+                let (graph, stored) = Hypergraph::load(&self.model)?;
+                let sense = sense.unwrap_or(stored.sense());
+                let objective = match &self.costs {
+                    Some(path) => Objective::new(sense, self.read_named(path, graph.variables())?),
+                    None => stored.with_sense(sense),
+                };
+                Ok((Model::Graph(Box::new(graph)), objective))
+            }
+            Source::Lexmat | Source::Orbitope => {
+                let costs = self
+                    .costs
+                    .as_deref()
+                    .map(|path| self.read_matrix(path, self.table.dialect()))
+                    .transpose()?;
+                let (rows, cols) =
+                    match (&costs, single("--rows", &self.rows)?, single("--cols", &self.cols)?) {
+                        (Some(table), ..) => (table.rows(), table.cols),
+                        (None, Some(rows), Some(cols)) => (rows, cols),
+                        _ => invalid!(
+                            "{} needs a shape: give --costs FILE, or --rows M --cols N",
+                            self.model.display()
+                        ),
+                    };
+                let objective = Objective::new(
+                    sense.unwrap_or_default(),
+                    costs.map(|table| table.values).unwrap_or_default(),
+                );
+                Ok((self.built_in(rows, cols, single("--bound", &self.bound)?)?, objective))
+            }
+        }
+    }
+
+    pub(crate) fn built_in(&self, rows: usize, cols: usize, bound: Option<u64>) -> Result<Model> {
+        if self.source()? == Source::Orbitope {
+            return Ok(Model::Orbitope(
+                Orbitope::new(self.kind.unwrap_or_default(), rows, cols)?.strict(self.strict),
+            ));
+        }
+        let Some(bound) = bound else {
+            invalid!("lexmat needs --bound U, the largest entry allowed")
+        };
+        let recurrence = match self.formulation.unwrap_or(Formulation::Auto) {
+            Formulation::Auto => Recurrence::Auto,
+            Formulation::Angulo => Recurrence::Angulo,
+            Formulation::Doubling => Recurrence::Doubling,
+            Formulation::Binarized => Recurrence::Binarized,
+            Formulation::WeightedSum | Formulation::BigM => invalid!(
+                "a compact model is no dynamic program: only export takes it, and compare runs it by itself"
+            ),
+        };
+        Lexmat::new(rows, cols, bound)?
+            .weak(self.weak)
+            .decreasing(self.decreasing)
+            .with_recurrence(recurrence)
+            .map(Model::Lexmat)
+    }
+
+    /// A table that agrees with `--rows` and `--cols`, where those are given.
+    pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
+        let table = read_table(path, dialect)?;
+        for (option, given, found) in
+            [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
+        {
+            if let Some(given) = single(option, given)?.filter(|&given| given != found) {
+                invalid!(
+                    "{}: the table is {} x {}, but {option} is {given}",
+                    path.display(),
+                    table.rows(),
+                    table.cols
+                );
+            }
+        }
+        Ok(table)
+    }
+
+    /// Reads `name,value` rows. A variable that is left out is 0.
+    pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
+        let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
+        let Table { labels, values, cols } = read_table(path, dialect)?;
+        if cols != 1 {
+            invalid!(
+                "{}: each row must be a name and one value, but there are {cols} values",
+                path.display()
+            );
+        }
+        let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
+        let mut dense = vec![None; variables.len()];
+        for ((line, name), value) in labels.into_iter().zip(values) {
+            let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
+            match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
+                None => {
+                    invalid!("{}: line {line}: the model has no variable `{name}`", path.display())
+                }
+                Some(&variable) if dense[variable].is_some() => {
+                    invalid!("{}: line {line}: `{name}` has a value already", path.display())
+                }
+                Some(&variable) => dense[variable] = Some(value),
+            }
+        }
+        Ok(dense.into_iter().map(Option::unwrap_or_default).collect())
+    }
+}
+
+fn read_table(path: &Path, dialect: Dialect) -> Result<Table> {
+    let name = if path == Path::new("-") {
+        "standard input".to_owned()
+    } else {
+        path.display().to_string()
+    };
+    let (table, remarks) =
+        table::parse(&read_text(path)?, dialect).map_err(|error| error.at(&name))?;
+    remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
+    remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
+    Ok(table)
+}
+
+fn single<T: Copy>(option: &str, values: &[T]) -> Result<Option<T>> {
+    if values.len() > 1 {
+        invalid!("{option} takes one number here, without commas; only compare takes a list");
+    }
+    Ok(values.first().copied())
+}

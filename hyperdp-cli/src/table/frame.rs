@@ -1,0 +1,145 @@
+//! Finds what surrounds the numbers: titles, a header row and a column of labels.
+
+use hyperdp_core::{Result, invalid};
+
+use super::cell::{Content, content};
+use super::split::{Cell, Row};
+use super::{Dialect, Remarks};
+
+/// Removes the frame, and returns each remaining row's line and label if there are labels.
+pub(super) fn strip(
+    rows: &mut Vec<Row<'_>>,
+    dialect: Dialect,
+    remarks: &mut Remarks,
+) -> Result<Vec<(usize, String)>> {
+    let Some(last) = rows.last() else { return Ok(Vec::new()) };
+    let (width, ends_labelled) = (last.cells.len(), kind(&last.cells[0]) == Content::Text);
+    let is_prose = |row: &&Row<'_>| {
+        let count = |wanted| row.cells.iter().filter(|cell| kind(cell) == wanted).count();
+        let (texts, values) =
+            (count(Content::Text), count(Content::Number) + count(Content::Broken));
+        let is_title = kind(&row.cells[0]) == Content::Text
+            && (texts > 1 && !row.text.contains([',', ';', '\t'])
+                || !ends_labelled && row.cells.len() != width);
+        texts > 0 && (values == 0 || is_title)
+    };
+    let mut above =
+        if dialect.header == Some(false) { 0 } else { rows.iter().take_while(is_prose).count() };
+    let has_header = above > 0
+        && (width.saturating_sub(1)..=width).contains(&rows[above - 1].cells.len())
+        && rows[above - 1].cells.iter().filter(|cell| kind(cell) == Content::Text).count() + 1
+            >= width.min(3);
+    if !has_header && above < rows.len() && is_numeric_header(&rows[above..], dialect, remarks)? {
+        above += 1;
+    }
+    let header = rows
+        .drain(..above)
+        .inspect(|row| {
+            remarks.skipped.push(format!(
+                "skipped line {} as a title or header: {}",
+                row.line,
+                shown(row.text)
+            ))
+        })
+        .last();
+    remarks.skipped.drain(..remarks.skipped.len().saturating_sub(10));
+
+    let has_labels = dialect.labels.unwrap_or_else(|| finds_labels(rows, header.as_ref(), remarks));
+    if !has_labels || rows.is_empty() {
+        return Ok(Vec::new());
+    }
+    if dialect.labels.is_none() {
+        remarks.skipped.push(format!(
+            "skipped the first column as row labels: {}, ...",
+            shown(&rows[0].cells[0].text)
+        ));
+    }
+    Ok(rows.iter_mut().map(|row| (row.line, row.cells.remove(0).text.into_owned())).collect())
+}
+
+fn kind(cell: &Cell<'_>) -> Content {
+    content(&cell.text)
+}
+
+fn shown(text: &str) -> String {
+    text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// The number that the cells count up from, if that is 0 or 1.
+fn counts_from<'a>(cells: impl Iterator<Item = &'a Cell<'a>> + Clone) -> Option<usize> {
+    (0..2).find(|&start| {
+        cells.clone().zip(start..).all(|(cell, number)| cell.text == number.to_string())
+    })
+}
+
+fn first_column<'a>(rows: &'a [Row<'a>]) -> impl Iterator<Item = &'a Cell<'a>> + Clone {
+    rows.iter().map(|row| &row.cells[0])
+}
+
+/// Whether the first of `rows`, which is not text, names the columns all the same.
+fn is_numeric_header(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) -> Result<bool> {
+    if let Some(given) = dialect.header {
+        return Ok(given);
+    }
+    let [first, second, ..] = rows else { return Ok(false) };
+    let corner = kind(&first.cells[0]);
+    let names = &first.cells[usize::from(corner != Content::Number)..];
+    let start = counts_from(names.iter()).filter(|_| !names.is_empty());
+    let is_labelled = first_column(&rows[1..]).all(|cell| kind(cell) == Content::Text)
+        || counts_from(first_column(&rows[1..])).is_some();
+    // pandas leaves the corner empty or out, and R quotes names but not numbers.
+    let lacks_corner = corner == Content::Empty || first.cells.len() + 1 == second.cells.len();
+    let stands_out =
+        names.iter().all(|cell| cell.is_quoted) && !second.cells[second.cells.len() - 1].is_quoted;
+    if start.is_some() && (lacks_corner && is_labelled || stands_out) {
+        return Ok(true);
+    }
+    let doubt = format!(
+        "line {}: `{}` may be a header of column numbers, as pandas writes, or data",
+        first.line,
+        shown(first.text)
+    );
+    match (start, names.len()) {
+        _ if dialect.trusts_numbers || corner == Content::Empty => {}
+        (Some(0), 3..) => invalid!("{doubt}: give --header to skip it, or --no-header to keep it"),
+        (Some(0), _) | (Some(_), 4..) => remarks.doubts.push(format!(
+            "{doubt}; it is read as data: give --header to skip it, or --no-header to confirm"
+        )),
+        _ => {}
+    }
+    Ok(false)
+}
+
+fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remarks) -> bool {
+    const NAMES: [&str; 9] =
+        ["id", "index", "idx", "row", "no", "no.", "nr", "label", "unnamed: 0"];
+    let Some(width) = rows.first().map(|row| row.cells.len()).filter(|&width| width > 1) else {
+        return false;
+    };
+    if first_column(rows).all(|cell| kind(cell) == Content::Text) {
+        return true;
+    }
+    let counts = counts_from(first_column(rows)).is_some();
+    let stands_out = rows
+        .iter()
+        .all(|row| row.cells[0].is_quoted && row.cells[1..].iter().all(|cell| !cell.is_quoted));
+    let (corner, columns) =
+        header.map_or((None, 0), |header| (Some(&*header.cells[0].text), header.cells.len()));
+    let is_named =
+        corner.is_some_and(|corner| NAMES.iter().any(|name| name.eq_ignore_ascii_case(corner)));
+    // A header that is one short has no name for the labels; a title of that many words is no evidence.
+    let is_short = columns + 1 == width
+        && header.is_some_and(|header| {
+            header.cells[0].is_quoted || kind(&header.cells[0]) == Content::Number
+        });
+    if (columns == width && corner == Some(""))
+        || is_short
+        || (counts && (stands_out || (is_named && columns == width)))
+    {
+        return true;
+    }
+    if counts && rows.len() >= if header.is_some() { 3 } else { 5 } {
+        remarks.doubts.push("the first column counts the rows, and is read as data: give --labels to skip it, or --no-labels to confirm".into());
+    }
+    false
+}

@@ -1,0 +1,81 @@
+//! Tables of numbers, as spreadsheets, statistics packages and people save them.
+//!
+//! Whatever is skipped is reported, and whatever could be read in two ways is reported or refused.
+
+mod cell;
+mod frame;
+mod split;
+
+pub(crate) use cell::Mark;
+use hyperdp_core::{Limits, Number, Result, invalid};
+
+/// What the user has said about a table. `None` leaves it to be worked out.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Dialect {
+    pub(crate) header: Option<bool>,
+    pub(crate) labels: Option<bool>,
+    pub(crate) decimal: Option<Mark>,
+    /// A space stands for any run of blanks.
+    pub(crate) delimiter: Option<char>,
+    /// A first row such as `0,1,2` is ordinary data here, and no sign of a header.
+    pub(crate) trusts_numbers: bool,
+}
+
+pub(crate) struct Table {
+    /// Row by row.
+    pub(crate) values: Vec<Number>,
+    pub(crate) cols: usize,
+    /// Each row's line and label, if it has labels.
+    pub(crate) labels: Vec<(usize, String)>,
+}
+
+impl Table {
+    pub(crate) fn rows(&self) -> usize {
+        self.values.len() / self.cols
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub(crate) skipped: Vec<String>,
+    pub(crate) doubts: Vec<String>,
+}
+
+pub(crate) fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {
+    let (limits, mut remarks) = (Limits::current(), Remarks::default());
+    limits.require("reading the table", 12 * text.len() as u128)?;
+    let mut rows = split::rows(text, dialect, &mut remarks)?;
+    let labels = frame::strip(&mut rows, dialect, &mut remarks)?;
+    let cols = rows.first().map_or(0, |row| row.cells.len());
+    if cols == 0 {
+        invalid!("there are no numbers in the table");
+    }
+    let place = |row: usize, col: usize| {
+        format!("line {} (row {}), column {}", rows[row].line, row + 1, col + 1)
+    };
+    if let Some(row) = rows.iter().position(|row| row.cells.len() != cols) {
+        let found = rows[row].cells.len();
+        let hint = if found.max(cols) == 2 {
+            "; for one column with decimal commas, give --decimal comma"
+        } else {
+            ""
+        };
+        invalid!(
+            "{}: this row has {found} values, but the first has {cols}{hint}",
+            place(row, found.min(cols))
+        );
+    }
+    let cells = || rows.iter().flat_map(|row| &row.cells).map(|cell| &*cell.text).enumerate();
+    let mark = match dialect.decimal {
+        Some(mark) => mark,
+        None => cell::infer_mark(cells())
+            .map_err(|(at, error)| error.at(place(at / cols, at % cols)))?,
+    };
+    let value = |(at, text)| {
+        limits
+            .check_step(at)
+            .and_then(|()| cell::parse(text, mark))
+            .map_err(|error| error.at(place(at / cols, at % cols)))
+    };
+    Ok((Table { values: cells().map(value).collect::<Result<_>>()?, cols, labels }, remarks))
+}

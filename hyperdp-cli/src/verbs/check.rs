@@ -1,0 +1,116 @@
+//! `check`, on a hypergraph or on a linear system.
+
+use hyperdp_core::file::ModelFile;
+use hyperdp_core::{Hypergraph, Result};
+use hyperdp_polyhedra::{Description, Integrality};
+use serde_json::{Value, json};
+
+use crate::args::Check;
+use crate::model::Source;
+use crate::report::{Exit, Report, fraction, named, nonzeros, object};
+
+pub(crate) fn check(args: &Check) -> Result<Report> {
+    match args.model.source()? {
+        Source::LinearFile => linear(args),
+        Source::GraphFile => {
+            let (check, graph) = ModelFile::open(&args.model.model)?
+                .check()
+                .map_err(|error| error.at(args.model.model.display()))?;
+            Ok(hypergraph(&check, graph.as_ref()))
+        }
+        Source::Lexmat | Source::Orbitope => {
+            let (model, _) = args.model.load(None)?;
+            let graph = model.oracle().hypergraph()?;
+            Ok(hypergraph(&graph.check()?, Some(&graph)))
+        }
+    }
+}
+
+fn hypergraph(check: &hyperdp_core::Check, graph: Option<&Hypergraph>) -> Report {
+    let violations = check.violations.iter().map(|violation| {
+        json!({
+            "kind": violation.kind.to_string(),
+            "arc": violation.arc_text,
+            "states": violation.states,
+            "element": violation.element,
+            "message": violation.to_string(),
+        })
+    });
+    let mut report = Report::new(Exit::yes_if(check.passed()));
+    report
+        .line(check.to_string())
+        .key("acyclic", check.acyclic)
+        .key("integral", check.acyclic)
+        .key("binary", check.binary);
+    report
+        .key("tags", check.tags.to_string())
+        .key("violations", violations.collect::<Value>())
+        .key("violation_count", check.violation_count);
+    let Some(graph) = graph else { return report };
+    report.field("states", graph.state_count()).field("arcs", graph.arc_count());
+    if graph.root().is_none() {
+        tracing::warn!("the root has no derivation, so there is nothing to check");
+    }
+    if let Some(witness) = &check.witness {
+        report.line("a derivation that uses an arc more than once:");
+        let uses = witness.flows().iter().map(|&(arc, flow)| {
+            let head = graph.state_name(graph.head(arc));
+            let tails: Vec<String> =
+                graph.tails(arc).iter().map(|&tail| graph.state_name(tail)).collect();
+            report.line(format!("  {flow} x {head} <- {{{}}}", tails.join(", ")));
+            json!({"head": head, "tails": tails, "flow": flow})
+        });
+        let uses: Value = uses.collect();
+        report.key("derivation", uses);
+    }
+    report
+}
+
+fn linear(args: &Check) -> Result<Report> {
+    let description = Description::read(&args.model.model)?;
+    tracing::debug!("read {} variables", description.names().len());
+    let verdict = description.check(args.seed)?;
+    tracing::debug!("checked");
+    let is_undecided = verdict.status == Integrality::Undecided;
+    let mut report = Report::new(if is_undecided {
+        Exit::Limit
+    } else {
+        Exit::yes_if(verdict.status == Integrality::Integral)
+    });
+    report
+        .field("status", verdict.status.to_string())
+        .field("method", verdict.method.to_string())
+        .field("reason", verdict.reason);
+    if let Description::System(system) = &description {
+        let integers = system.columns().iter().filter(|column| column.integer).count();
+        report
+            .key("rows", system.rows().len())
+            .key("columns", system.columns().len())
+            .key("integer_columns", integers);
+    }
+    report.key("witness", Value::Null);
+    if let Some(witness) = verdict.witness {
+        let names = description.names();
+        let what = if witness.is_vertex {
+            "a fractional vertex"
+        } else {
+            "a point of a minimal face that has no integer point"
+        };
+        report
+            .line(format!("{what}, with zeros left out:"))
+            .listing(&nonzeros(names, &witness.point));
+        let costs = nonzeros(names, &witness.objective);
+        report
+            .line(if costs.is_empty() {
+                "there is no other"
+            } else {
+                "it alone minimises these costs:"
+            })
+            .listing(&costs);
+        report
+            .key("witness", object(&named(names, &witness.point), fraction))
+            .key("is_vertex", witness.is_vertex);
+        report.key("objective", object(&costs, fraction)).key("sense", "minimize");
+    }
+    Ok(report)
+}

@@ -1,0 +1,13 @@
+//! One function for each verb, from its arguments to its report.
+
+mod check;
+mod export;
+mod geometry;
+mod query;
+mod solve;
+
+pub(crate) use check::check;
+pub(crate) use export::export;
+pub(crate) use geometry::{hull, separate};
+pub(crate) use query::{count, sample};
+pub(crate) use solve::{solve, verify};

@@ -1,0 +1,117 @@
+//! The one error type of every hyperdp crate.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use crate::limits::Bytes;
+
+/// A result whose error is hyperdp's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call gave no answer. An infeasible problem is an answer, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Bad input. The message names the place and the cause.
+    #[error("{0}")]
+    Invalid(String),
+    /// The states listed each need the next, and the last needs the first.
+    #[error("the states form a cycle, each needing the next: {}", cycle_text(.0))]
+    Cycle(Vec<String>),
+    /// An exact result does not fit its number type.
+    #[error("overflow: {0}")]
+    Overflow(String),
+    /// The work would pass the memory limit.
+    #[error("{task} needs at least {} of memory, but the limit is {}", Bytes(*.needed), Bytes(u128::from(*.limit)))]
+    #[non_exhaustive]
+    Memory {
+        /// What needed the memory.
+        task: String,
+        /// The bytes needed, as far as they were known when the work stopped.
+        needed: u128,
+        /// The bytes allowed.
+        limit: u64,
+    },
+    /// The problem passes one of the fixed size limits.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The time limit was reached.
+    #[error("the time limit was reached")]
+    TimeLimit,
+    /// The stop flag of [`Limits`](crate::Limits) was raised.
+    #[error("interrupted")]
+    Interrupted,
+    /// A floating-point solver failed, or its answer did not pass the exact check.
+    #[error("{0}")]
+    Numerical(String),
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The system's error.
+        source: std::io::Error,
+    },
+}
+
+impl Error {
+    /// Whether a limit on time, memory or size, or an interrupt, ended the work.
+    pub fn is_limit(&self) -> bool {
+        matches!(
+            self,
+            Self::Memory { .. } | Self::TooLarge(_) | Self::TimeLimit | Self::Interrupted
+        )
+    }
+
+    /// Puts `place`, such as a file name or a line, in front of a complaint about input.
+    pub fn at(self, place: impl Display) -> Self {
+        match self {
+            Self::Invalid(message) => Self::Invalid(format!("{place}: {message}")),
+            Self::TooLarge(message) => Self::TooLarge(format!("{place}: {message}")),
+            other => other,
+        }
+    }
+
+    /// A failure to read or write `path`.
+    pub fn io(path: impl AsRef<Path>, source: std::io::Error) -> Self {
+        // A writer that meets a limit can only report it wrapped in an `io::Error`.
+        source.downcast().unwrap_or_else(|source| Self::Io { path: path.as_ref().into(), source })
+    }
+}
+
+/// Returns [`Error::Invalid`] with a formatted message from the enclosing function.
+///
+/// ```
+/// fn half(n: u32) -> hyperdp_core::Result<u32> {
+///     if n % 2 == 1 {
+///         hyperdp_core::invalid!("{n} is odd");
+///     }
+///     Ok(n / 2)
+/// }
+/// assert_eq!(half(3).unwrap_err().to_string(), "3 is odd");
+/// ```
+#[macro_export]
+macro_rules! invalid {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Invalid(format!($($message)*)))
+    };
+}
+
+pub(crate) fn cycle_text(states: &[String]) -> String {
+    const SHOWN: usize = 20;
+    let mut names: Vec<String> = states.iter().take(SHOWN).cloned().collect();
+    if states.len() > SHOWN {
+        names.push(format!("({} more)", states.len() - SHOWN));
+    }
+    names.extend(states.first().cloned());
+    names.join(" -> ")
+}
+
+/// The start of a piece of input, short enough to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}

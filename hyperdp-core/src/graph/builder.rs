@@ -1,0 +1,99 @@
+//! A hypergraph given arc by arc, with states named by strings.
+
+use std::sync::Arc;
+
+use super::interner::Interner;
+use super::{Arcs, Draft, Flat, Hypergraph, Names, NewArc, StateId};
+use crate::tags::Tags;
+use crate::{Check, Error, Result, Tag, Variables};
+
+/// Builds a hypergraph from arcs in any order.
+///
+/// ```
+/// use hyperdp_core::{Builder, Objective, Variables};
+///
+/// let mut builder = Builder::new("both", Variables::named(["x", "y"]));
+/// builder.arc("both", ["left", "right"]).cost(1);
+/// builder.arc("left", []).add(0, 1);
+/// builder.arc("left", []).cost(4);
+/// builder.arc("right", []).add(1, 2);
+/// let best = builder.build()?.solve(&Objective::minimize([3, -2]))?.unwrap();
+/// assert_eq!(best.objective, 0);
+/// # Ok::<(), hyperdp_core::Error>(())
+/// ```
+pub struct Builder {
+    names: Vec<String>,
+    index: Interner,
+    heads: Vec<u32>,
+    arcs: Arcs<StateId>,
+    pub(crate) variables: Variables,
+    pub(crate) tags: Option<Tags>,
+}
+
+impl Builder {
+    /// Starts a hypergraph whose solutions are the derivations of `root`.
+    pub fn new(root: &str, variables: Variables) -> Self {
+        let (mut names, mut index) = (Vec::new(), Interner::default());
+        index.intern(&mut names, root);
+        Self { names, index, heads: Vec::new(), arcs: Arcs::new(), variables, tags: None }
+    }
+
+    /// Adds an arc into `head` that needs each of `tails`.
+    pub fn arc<'a>(&mut self, head: &str, tails: impl IntoIterator<Item = &'a str>) -> NewArc<'_> {
+        let Self { names, index, heads, arcs, .. } = self;
+        heads.push(index.intern(names, head));
+        arcs.arc(tails.into_iter().map(|tail| StateId(index.intern(names, tail))))
+    }
+
+    /// Tags a state. Tag every state or none. Fails on an element above `u32::MAX - 1`.
+    pub fn tag(&mut self, state: &str, tag: &Tag) -> Result<()> {
+        let state = self.index.intern(&mut self.names, state);
+        self.tags.get_or_insert_default().set(state as usize, tag)
+    }
+
+    /// Compiles the arcs. Fails with the states of a cycle that the root can reach.
+    pub fn build(self) -> Result<Hypergraph> {
+        self.draft()?.finish()
+    }
+
+    /// [`Hypergraph::check`], with a cycle reported as a violation and not as an error.
+    pub fn check(self) -> Result<Check> {
+        Ok(self.draft()?.check()?.0)
+    }
+
+    pub(crate) fn draft(self) -> Result<Draft> {
+        let Self { names, heads, arcs: Arcs { tails, pending }, variables, tags, .. } = self;
+        if let Some(reason) = pending.failure {
+            return Err(Error::Invalid(reason));
+        }
+        let mut by_head: Vec<usize> = (0..heads.len()).collect();
+        by_head.sort_by_key(|&arc| heads[arc]);
+        let mut by_head = by_head.into_iter().peekable();
+        let mut flat = Flat::default();
+        for state in 0..names.len() {
+            while let Some(arc) = by_head.next_if(|&arc| heads[arc] as usize == state) {
+                let start = arc.checked_sub(1).map_or(0, |before| pending.arcs[before].0);
+                let (end, effect) = pending.arcs[arc];
+                flat.push_arc(tails[start..end].iter().copied(), effect);
+            }
+            flat.end_state();
+        }
+        flat.require_indexable(pending.table.effects.all_runs().len())?;
+
+        let without_arcs = (0..names.len()).filter(|&state| flat.arcs(state).is_empty());
+        let examples: Vec<&str> = without_arcs.map(|state| names[state].as_str()).collect();
+        if !examples.is_empty() {
+            let more = if examples.len() > 5 {
+                format!(" and {} more", examples.len() - 5)
+            } else {
+                String::new()
+            };
+            let shown = examples[..examples.len().min(5)].join("`, `");
+            tracing::warn!(
+                "no arc has the head `{shown}`{more}, so it has no derivation; is that a typo?"
+            );
+        }
+        let effects = Arc::new(pending.table.effects);
+        Ok(Draft { flat, effects, variables, states: Arc::new(Names(names)), tags })
+    }
+}

@@ -1,0 +1,58 @@
+//! Dynamic programs on hypergraphs, and the polyhedra that they define.
+//!
+//! Write a recurrence once, as a closure ([`Hypergraph::from_fn`]), a [`Model`] or a [`Builder`].
+//! The compiled [`Hypergraph`] can then be solved, checked, queried and exported as an exact
+//! extended formulation.
+//!
+//! ```
+//! use hyperdp_core::{Hypergraph, Objective, Variables};
+//!
+//! // Choose items from a row of five, no two of them neighbours.
+//! let graph = Hypergraph::from_fn(0, Variables::indexed("pick", 5), |&item, arcs| {
+//!     if item >= 5 {
+//!         arcs.arc([]);
+//!     } else {
+//!         arcs.arc([item + 1]);
+//!         arcs.arc([item + 2]).add(item, 1);
+//!     }
+//! })?;
+//! let best = graph.solve(&Objective::maximize([2, 7, 9, 3, 1]))?.expect("picking nothing is allowed");
+//! assert_eq!(best.point, [1, 0, 1, 0, 1]);
+//! assert_eq!(graph.count()?, 13);
+//! assert!(graph.check()?.binary);
+//! # Ok::<(), hyperdp_core::Error>(())
+//! ```
+//!
+//! Warnings and logs go to [`tracing`]. Limits on time and memory are set with [`Limits`].
+
+mod certificate;
+mod decode;
+mod derivation;
+mod error;
+pub mod file;
+mod formulation;
+mod graph;
+mod limits;
+pub mod linear;
+pub mod minplus;
+mod number;
+mod objective;
+mod query;
+mod size;
+mod tags;
+mod variables;
+
+pub use certificate::Certificate;
+pub use derivation::Derivation;
+pub use error::{Error, Result};
+pub use formulation::Formulation;
+pub use graph::{ArcId, Arcs, Builder, Hypergraph, Model, NewArc, StateId};
+pub use limits::Limits;
+pub use number::Number;
+pub use objective::{Objective, Oracle, Sense, Solution};
+pub use query::{
+    Count, Expectations, LogSumExp, MaxPlus, MinPlus, Ranking, Sampler, Semiring, Solver, Weight,
+};
+pub use size::Size;
+pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};
+pub use variables::Variables;

@@ -1,0 +1,272 @@
+//! The inner loops. Everything here is inlined into the function that dispatch picks, and uses no
+//! closure, because only inlined code gets that function's vector instructions.
+#![allow(clippy::needless_range_loop)]
+
+use super::lane::{Lane, Unit};
+use super::table::{TILE, Table, Tile};
+
+/// What to add to each row and to each column of a product. Both are padded to whole tiles.
+pub(super) type Shift<'a, L> = (&'a [L], &'a [L]);
+
+/// A piece of work that no other piece writes to.
+///
+/// `toll` is minus the diagonal of the matrix `edges`, padded to whole tiles.
+pub(super) enum Task<'a, L> {
+    /// A panel of `left ⊗ right`.
+    Product {
+        left: &'a Table<L>,
+        right: &'a Table<L>,
+        shift: Option<Shift<'a, L>>,
+        panel: usize,
+        out: &'a mut [Tile<L>],
+    },
+    /// A panel of `X(i,k) = toll[k] + min over l > i of edges(i,l) + X(l,k)`, with `X(k,k) = 0`.
+    PathsTo { edges: &'a Table<L>, toll: &'a [L], panel: usize, out: &'a mut [Tile<L>] },
+    /// A strip of `Y(k,j) = toll[k] + min over l < j of Y(k,l) + edges(l,j)`, with
+    /// `Y(k,k) = toll[k] + start[k]`.
+    PathsFrom {
+        edges: &'a Table<L>,
+        toll: &'a [L],
+        start: &'a [L],
+        strip: usize,
+        out: Vec<&'a mut Tile<L>>,
+    },
+    /// A tile's worth of `row ⊗ right`.
+    Row { row: &'a [L], right: &'a Table<L>, panel: usize, out: &'a mut [L] },
+}
+
+/// The part of two tiles that takes part in a product.
+#[derive(Clone, Copy)]
+struct Extent {
+    rows: usize,
+    depth: usize,
+    cols: usize,
+    /// The left tile is on the diagonal, so its row `i` is infinite before column `i`.
+    left_is_triangle: bool,
+}
+
+impl<L: Lane> Task<'_, L> {
+    /// Does the work, holding blocks of `ROWS` rows and `VECTORS` vectors in registers.
+    #[inline(always)]
+    pub(super) fn run<U: Unit<L>, const ROWS: usize, const VECTORS: usize>(self, unit: U) {
+        let kernel = Kernel::<U, ROWS, VECTORS>(unit);
+        match self {
+            Self::Product { left, right, shift, panel, out } => {
+                kernel.product(left, right, shift, panel, out)
+            }
+            Self::PathsTo { edges, toll, panel, out } => kernel.paths_to(edges, toll, panel, out),
+            Self::PathsFrom { edges, toll, start, strip, mut out } => {
+                kernel.paths_from(edges, toll, start, strip, &mut out);
+            }
+            Self::Row { row, right, panel, out } => {
+                out.fill(L::INFINITY);
+                for middle in panel.saturating_sub(right.reach())..=panel {
+                    let row = &row[middle * TILE..][..right.extent(middle)];
+                    kernel.relax_row(out, row, &right.tile(middle, panel).0, right.extent(panel));
+                }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Kernel<U, const ROWS: usize, const VECTORS: usize>(U);
+
+impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
+    #[inline(always)]
+    fn product<L: Lane>(
+        self,
+        left: &Table<L>,
+        right: &Table<L>,
+        shift: Option<Shift<'_, L>>,
+        panel: usize,
+        out: &mut [Tile<L>],
+    ) where
+        U: Unit<L>,
+    {
+        let band = left.band + right.band;
+        for row in panel.saturating_sub(band.div_ceil(TILE))..=panel {
+            let tile = &mut out[row];
+            *tile = Tile::INFINITE;
+            let (rows, cols) = (left.extent(row), left.extent(panel));
+            for middle in
+                row.max(panel.saturating_sub(right.reach()))..=panel.min(row + left.reach())
+            {
+                let extent = Extent {
+                    rows,
+                    depth: left.extent(middle),
+                    cols,
+                    left_is_triangle: middle == row,
+                };
+                self.relax(tile, left.tile(row, middle), right.tile(middle, panel), extent);
+            }
+            if let Some((of_row, of_col)) = shift {
+                for i in 0..rows {
+                    self.shift_row(
+                        &mut tile.0[i],
+                        of_row[row * TILE + i],
+                        Some(&of_col[panel * TILE..]),
+                    );
+                }
+            }
+            tile.mask(panel - row, band);
+        }
+    }
+
+    #[inline(always)]
+    fn paths_to<L: Lane>(self, edges: &Table<L>, toll: &[L], panel: usize, out: &mut [Tile<L>])
+    where
+        U: Unit<L>,
+    {
+        let cols = edges.extent(panel);
+        for row in (0..=panel).rev() {
+            let (tile, below) = out[row..].split_first_mut().expect("a panel reaches the diagonal");
+            *tile = Tile::INFINITE;
+            let rows = edges.extent(row);
+            for middle in row + 1..=panel.min(row + edges.reach()) {
+                let extent =
+                    Extent { rows, depth: edges.extent(middle), cols, left_is_triangle: false };
+                self.relax(tile, edges.tile(row, middle), &below[middle - row - 1], extent);
+            }
+            for i in (0..rows).rev() {
+                let (entries, later) =
+                    tile.0[i..].split_first_mut().expect("the row is in the tile");
+                self.relax_row(entries, &edges.tile(row, row).0[i][i + 1..rows], later, cols);
+                self.shift_row(entries, L::default(), Some(&toll[panel * TILE..]));
+                if row == panel {
+                    entries[..i].fill(L::INFINITY);
+                    entries[i] = L::default();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn paths_from<L: Lane>(
+        self,
+        edges: &Table<L>,
+        toll: &[L],
+        start: &[L],
+        strip: usize,
+        out: &mut [&mut Tile<L>],
+    ) where
+        U: Unit<L>,
+    {
+        let (unit, rows) = (self.0, edges.extent(strip));
+        let (toll, start) = (&toll[strip * TILE..][..TILE], &start[strip * TILE..][..TILE]);
+        for panel in strip..edges.panel_count() {
+            let (before, rest) = out.split_at_mut(panel - strip);
+            let (tile, cols) = (&mut *rest[0], edges.extent(panel));
+            *tile = Tile::INFINITE;
+            for middle in strip.max(panel.saturating_sub(edges.reach()))..panel {
+                let extent = Extent { rows, depth: TILE, cols, left_is_triangle: middle == strip };
+                self.relax(tile, before[middle - strip], edges.tile(middle, panel), extent);
+            }
+            // Column `l` is final but for its toll, and passes its paths on to the later columns.
+            for l in 0..cols {
+                let mut onward = edges.tile(panel, panel).0[l];
+                onward[l] = L::INFINITY;
+                if panel == strip {
+                    tile.0[l][l] = start[l];
+                }
+                for i in 0..if panel == strip { l + 1 } else { rows } {
+                    let entries = &mut tile.0[i];
+                    let arrival = unit.splat(entries[l].add(toll[i]));
+                    let mut j = (l + 1) / U::WIDTH * U::WIDTH;
+                    while j < cols {
+                        let further = U::add(arrival, unit.load(&onward[j..]));
+                        U::store(U::min(unit.load(&entries[j..]), further), &mut entries[j..]);
+                        j += U::WIDTH;
+                    }
+                }
+            }
+            for i in 0..rows {
+                self.shift_row(&mut tile.0[i], toll[i], None);
+            }
+            tile.mask(panel - strip, edges.size);
+        }
+    }
+
+    /// `out = min(out, left ⊗ right)`: nearly all of the time is spent here.
+    #[inline(always)]
+    fn relax<L: Lane>(self, out: &mut Tile<L>, left: &Tile<L>, right: &Tile<L>, extent: Extent)
+    where
+        U: Unit<L>,
+    {
+        let (unit, width) = (self.0, VECTORS * U::WIDTH);
+        for across in 0..extent.cols.min(TILE).div_ceil(width) {
+            let j = across * width;
+            for down in 0..extent.rows.min(TILE).div_ceil(ROWS) {
+                let i = down * ROWS;
+                let (out, left) = (&mut out.0[i..i + ROWS], &left.0[i..i + ROWS]);
+                let mut best = [[unit.splat(L::INFINITY); VECTORS]; ROWS];
+                for r in 0..ROWS {
+                    for v in 0..VECTORS {
+                        best[r][v] = unit.load(&out[r][j + v * U::WIDTH..]);
+                    }
+                }
+                for l in if extent.left_is_triangle { i } else { 0 }..extent.depth.min(TILE) {
+                    let mut onward = [unit.splat(L::INFINITY); VECTORS];
+                    for v in 0..VECTORS {
+                        onward[v] = unit.load(&right.0[l][j + v * U::WIDTH..]);
+                    }
+                    for r in 0..ROWS {
+                        let first = unit.splat(left[r][l]);
+                        for v in 0..VECTORS {
+                            best[r][v] = U::min(best[r][v], U::add(first, onward[v]));
+                        }
+                    }
+                }
+                for r in 0..ROWS {
+                    for v in 0..VECTORS {
+                        U::store(best[r][v], &mut out[r][j + v * U::WIDTH..]);
+                    }
+                }
+            }
+        }
+    }
+
+    /// `out = min(out, row ⊗ right)` in the first `cols` columns.
+    #[inline(always)]
+    fn relax_row<L: Lane>(self, out: &mut [L], row: &[L], right: &[[L; TILE]], cols: usize)
+    where
+        U: Unit<L>,
+    {
+        let (unit, width) = (self.0, VECTORS * U::WIDTH);
+        for across in 0..cols.min(TILE).div_ceil(width) {
+            let j = across * width;
+            let mut best = [unit.splat(L::INFINITY); VECTORS];
+            for v in 0..VECTORS {
+                best[v] = unit.load(&out[j + v * U::WIDTH..]);
+            }
+            // Backwards, so that the row which the caller finished last is needed last.
+            for (&first, onward) in row.iter().zip(right).rev() {
+                for v in 0..VECTORS {
+                    best[v] = U::min(
+                        best[v],
+                        U::add(unit.splat(first), unit.load(&onward[j + v * U::WIDTH..])),
+                    );
+                }
+            }
+            for v in 0..VECTORS {
+                U::store(best[v], &mut out[j + v * U::WIDTH..]);
+            }
+        }
+    }
+
+    /// Adds `all`, and each column's own amount, to a row of a tile.
+    #[inline(always)]
+    fn shift_row<L: Lane>(self, row: &mut [L; TILE], all: L, each: Option<&[L]>)
+    where
+        U: Unit<L>,
+    {
+        for across in 0..TILE / U::WIDTH {
+            let j = across * U::WIDTH;
+            let mut sum = U::add(self.0.load(&row[j..]), self.0.splat(all));
+            if let Some(each) = each {
+                sum = U::add(sum, self.0.load(&each[j..]));
+            }
+            U::store(sum, &mut row[j..]);
+        }
+    }
+}

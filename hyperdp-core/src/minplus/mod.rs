@@ -1,0 +1,153 @@
+//! The tuned path: optimising over sorted items with triangular (min,+) kernels.
+//!
+//! Cutting a run of items into `k` consecutive groups is a path of `k` edges through an
+//! upper-triangular matrix, so the best cuts of all runs are that matrix's `k`th (min,+) power.
+//! `docs/mathematics.md` derives this.
+
+mod chain;
+mod kernel;
+mod lane;
+mod layers;
+mod path;
+mod power;
+mod table;
+
+use dashu_base::{Abs, BitTest};
+use dashu_int::IBig;
+use ethnum::I256;
+
+pub use chain::addition_chain;
+use lane::Lane;
+use layers::Layers;
+
+use crate::{Error, Limits, Number, Objective, Result, Solution, Variables};
+
+/// Below this many add-and-min steps, exact wide integers are quick enough for any decimals.
+const QUICK_STEPS: f64 = 1e7;
+/// Above this level, rounding in floats would swamp the cost of a unit step.
+const MAX_FLOAT_LEVEL: u64 = 1 << 20;
+
+/// A sequence of items, each a vector of levels in `0..=top`, in increasing lexicographic order.
+///
+/// This is the solver behind the plugins' tuned paths. It takes `O(items³ · layers)` time, times
+/// `log top` when `top < items - 1`, and holds a few tables of `items²/2` numbers.
+///
+/// ```
+/// use hyperdp_core::{Objective, Variables, minplus::SortedItems};
+///
+/// let three_distinct = SortedItems::new(3, 1, 5).strict(true);
+/// let x = Variables::indexed("x", 3);
+/// let best = three_distinct.solve(&x, &Objective::minimize([1, 1, -1]), |item, _| item)?;
+/// assert_eq!(best.unwrap().point, [0, 1, 5]);
+/// # Ok::<(), hyperdp_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct SortedItems {
+    items: usize,
+    layers: usize,
+    top: u64,
+    strict: bool,
+}
+
+impl SortedItems {
+    /// Items of `layers` levels each, the first most significant. Equal items are allowed.
+    pub fn new(items: usize, layers: usize, top: u64) -> Self {
+        Self { items, layers, top, strict: false }
+    }
+
+    /// Whether the items must all differ.
+    #[must_use]
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// How many items can agree on all layers before `layer`, up to the number of items.
+    pub fn capacity(&self, layer: usize) -> usize {
+        let later = u32::try_from(self.layers - layer).unwrap_or(u32::MAX);
+        let distinct = (u128::from(self.top) + 1).checked_pow(later).filter(|_| self.strict);
+        distinct.map_or(self.items, |distinct| distinct.min(self.items as u128) as usize)
+    }
+
+    /// An optimal sequence, or `None` if there are too many items to differ.
+    /// `variable(item, layer)` says which of `variables` holds each level.
+    pub fn solve(
+        &self,
+        variables: &Variables,
+        objective: &Objective,
+        variable: impl Fn(usize, usize) -> usize,
+    ) -> Result<Option<Solution>> {
+        if self.top >= 1 << 63 {
+            crate::invalid!("the top level must be below 2^63");
+        }
+        let limits = Limits::current();
+        let cells = self.items.saturating_mul(self.layers);
+        let feasible = self.capacity(0) == self.items;
+        if feasible {
+            limits.require("the tuned path", Layers::<i32>::least_memory(self))?;
+        }
+        let costs = objective.costs_for(variables)?;
+        if !feasible {
+            return Ok(None);
+        }
+        let mut point = vec![0; variables.len()];
+        let mut exact = true;
+        if self.top > 0 && cells > 0 {
+            let place = |cell: usize| variable(cell % self.items, cell / self.items);
+            let sign = objective.sense().sign();
+            let signed: Vec<Number> = (0..cells).map(|cell| &costs[place(cell)] * &sign).collect();
+            let levels;
+            (levels, exact) = self.in_narrowest_lane(&signed)?;
+            levels
+                .into_iter()
+                .enumerate()
+                .for_each(|(cell, level)| point[place(cell)] = level.into());
+        }
+        Ok(Some(Solution { exact, ..Solution::new(Number::dot(&costs, &point), point) }))
+    }
+
+    /// The levels that minimise `costs`, both layer by layer, and whether that is certain.
+    fn in_narrowest_lane(&self, costs: &[Number]) -> Result<(Vec<u64>, bool)> {
+        fn solve<L: Lane>(shape: &SortedItems, costs: &[IBig]) -> Result<(Vec<u64>, bool)> {
+            Ok((Layers::new(shape, costs.iter().map(L::from_integer).collect()).solve()?, true))
+        }
+        let unit = Number::common_unit(costs)?;
+        let integers: Vec<IBig> = costs.iter().map(|cost| cost.in_units(&unit)).collect();
+        let span = self.span(&integers);
+        let steps = (self.items as f64).powi(3) * self.layers as f64 / 2.0;
+        let floats_suit = !unit.is_integer() && steps > QUICK_STEPS && self.top <= MAX_FLOAT_LEVEL;
+        let bits = span.bit_len();
+        if bits <= i32::BITS_OF_SPAN {
+            solve::<i32>(self, &integers)
+        } else if bits <= f64::BITS_OF_SPAN {
+            solve::<f64>(self, &integers)
+        } else if floats_suit && (Number::from_integer(span) * unit).to_f64() < 1e300 {
+            Ok((Layers::new(self, costs.iter().map(Number::to_f64).collect()).solve()?, false))
+        } else if bits <= i128::BITS_OF_SPAN {
+            solve::<i128>(self, &integers)
+        } else if bits <= I256::BITS_OF_SPAN {
+            solve::<I256>(self, &integers)
+        } else {
+            Err(Error::Overflow(format!(
+                "these costs need {bits}-bit arithmetic, and the tuned path stops at {}; the generic \
+                 sweep goes further",
+                I256::BITS_OF_SPAN
+            )))
+        }
+    }
+
+    /// A bound on the distance between any two numbers in the tables: the range of the objective,
+    /// plus the multiples of prefix sums by which entries are shifted.
+    fn span(&self, costs: &[IBig]) -> IBig {
+        let (mut total, mut widest) = (IBig::ZERO, IBig::ZERO);
+        for layer in costs.chunks(self.items) {
+            let mut prefix = IBig::ZERO;
+            for cost in layer {
+                total += cost.abs();
+                prefix += cost;
+                widest = widest.max((&prefix).abs());
+            }
+        }
+        total * self.top + widest * 8 * (self.top + 2) + 1
+    }
+}

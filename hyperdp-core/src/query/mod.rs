@@ -1,0 +1,18 @@
+//! Questions about any hypergraph, all built on one bottom-up sweep.
+
+mod best;
+mod outside;
+mod prices;
+mod sample;
+mod semiring;
+mod solve;
+mod sweep;
+mod values;
+
+pub use best::Ranking;
+pub use outside::Expectations;
+pub use prices::Weight;
+pub use sample::Sampler;
+pub use semiring::{Count, LogSumExp, MaxPlus, MinPlus, Semiring};
+pub use solve::Solver;
+pub(crate) use values::Values;

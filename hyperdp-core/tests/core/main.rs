@@ -1,0 +1,9 @@
+//! Tests of the engine through its public API, mostly against plain enumeration.
+
+mod compile;
+mod files;
+mod formulation;
+mod numbers;
+mod queries;
+mod random;
+mod tags;

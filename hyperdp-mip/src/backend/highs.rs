@@ -1,0 +1,70 @@
+//! HiGHS.
+
+use std::time::Duration;
+
+use highs::{HighsModelStatus, HighsSolutionStatus, RowProblem};
+use hyperdp_core::linear::LinearSystem;
+use hyperdp_core::{Error, Number, Result, Sense};
+
+use super::Rough;
+use crate::Status;
+
+pub(super) const NAME: &str = "HiGHS";
+
+pub(super) fn solve(
+    system: &LinearSystem,
+    rows: &[Vec<(usize, Number)>],
+    time: Option<Duration>,
+) -> Result<Rough> {
+    let range = |(lower, upper): (f64, f64)| lower..=upper;
+    let mut problem = RowProblem::default();
+    let columns: Vec<_> = system
+        .columns()
+        .iter()
+        .map(|column| {
+            problem.add_column_with_integrality(
+                column.cost.to_f64(),
+                range(column.bounds.to_f64()),
+                column.integer,
+            )
+        })
+        .collect();
+    for (terms, bounds) in rows.iter().zip(system.rows()) {
+        problem.add_row(
+            range(bounds.to_f64()),
+            terms.iter().map(|(column, value)| (columns[*column], value.to_f64())),
+        );
+    }
+    let failed =
+        |status: &dyn std::fmt::Debug| Error::Numerical(format!("HiGHS failed: {status:?}"));
+    let sense = if system.sense == Sense::Minimize {
+        highs::Sense::Minimise
+    } else {
+        highs::Sense::Maximise
+    };
+    let mut model = problem.try_optimise(sense).map_err(|status| failed(&status))?;
+    // By default HiGHS calls a solution optimal when it is within 0.01% of the bound.
+    model.set_option("mip_rel_gap", 0.0);
+    time.into_iter().for_each(|time| model.set_option("time_limit", time.as_secs_f64()));
+    let solved = model.try_solve().map_err(|status| failed(&status))?;
+    let status = match solved.status() {
+        HighsModelStatus::Optimal => Status::Optimal,
+        HighsModelStatus::ReachedTimeLimit => Status::Limit,
+        HighsModelStatus::Infeasible => return Ok(Status::Infeasible.into()),
+        HighsModelStatus::Unbounded => return Ok(Status::Unbounded.into()),
+        // Without costs nothing is unbounded, so solving again tells the two apart.
+        HighsModelStatus::UnboundedOrInfeasible if system.has_objective() => {
+            let mut plain = system.clone();
+            plain.columns_mut().iter_mut().for_each(|column| column.cost = Number::ZERO);
+            plain.offset = Number::ZERO;
+            let status = solve(&plain, rows, hyperdp_core::Limits::current().time_left())?.status;
+            return Ok(if status == Status::Optimal { Status::Unbounded } else { status }.into());
+        }
+        HighsModelStatus::UnboundedOrInfeasible => return Ok(Status::Infeasible.into()),
+        other => return Err(failed(&other)),
+    };
+    let has_point = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
+    let is_mip = system.columns().iter().any(|column| column.integer);
+    let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|_| is_mip);
+    Ok(Rough { status, values: has_point.then(|| solved.get_solution().columns().to_vec()), bound })
+}

@@ -1,0 +1,32 @@
+//! Exact polyhedral questions: is a formulation integral, what is a dynamic program's convex hull,
+//! and is a point inside it.
+//!
+//! Every answer rests on rational arithmetic. Floats only guide searches.
+//!
+//! ```
+//! use hyperdp_polyhedra::{Description, Format, Integrality};
+//!
+//! let triangle = "Maximize\n a + b + c\nSubject To\n a + b <= 1\n b + c <= 1\n a + c <= 1\nEnd";
+//! let verdict = Description::parse(triangle, Format::Lp)?.check(0)?;
+//! assert_eq!(verdict.status, Integrality::Fractional);
+//! assert_eq!(format!("{:#}", verdict.witness.unwrap().point[0]), "1/2");
+//! # Ok::<(), hyperdp_core::Error>(())
+//! ```
+
+mod against;
+mod cone;
+mod hull;
+mod integrality;
+mod polyhedron;
+mod read;
+mod separate;
+// Shared with hyperdp-mip, which is released in step with this crate. It is not public API.
+#[doc(hidden)]
+pub mod simplex;
+
+pub use against::{Comparison, against};
+pub use hull::hull;
+pub use integrality::{Integrality, Method, Verdict, Witness, check};
+pub use polyhedron::{Generators, Inequality, Polyhedron};
+pub use read::{Description, Format, read_system};
+pub use separate::{Separation, separate};

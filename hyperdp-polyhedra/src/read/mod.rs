@@ -1,0 +1,195 @@
+//! Readers for LP, MPS and cdd files. Numbers are read exactly, and errors name the line.
+
+mod cdd;
+mod lp;
+mod mps;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use hyperdp_core::file::{extension, read_text};
+use hyperdp_core::linear::{Bounds, LinearSystem};
+use hyperdp_core::{Limits, Number, Result, Variables, invalid};
+
+use crate::{Generators, Polyhedron, Verdict};
+
+/// A file format for linear systems and point sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// CPLEX's LP format.
+    Lp,
+    /// MPS, fixed or free.
+    Mps,
+    /// cdd's inequalities.
+    Ine,
+    /// cdd's points and rays.
+    Ext,
+}
+
+impl Format {
+    /// The format that a file's extension names, in any case and before any `.gz`.
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        let path = path.as_ref();
+        let inner = if extension(path) == "gz" { Path::new(path.file_stem()?) } else { path };
+        match extension(inner).as_str() {
+            "lp" => Some(Self::Lp),
+            "mps" => Some(Self::Mps),
+            "ine" => Some(Self::Ine),
+            "ext" => Some(Self::Ext),
+            _ => None,
+        }
+    }
+}
+
+/// A polyhedron as a file gives it.
+#[derive(Clone, Debug)]
+pub enum Description {
+    /// By rows and bounds.
+    System(LinearSystem),
+    /// By points, rays and lines.
+    Generators(Generators),
+}
+
+impl Description {
+    /// Reads a `.lp`, `.mps`, `.ine` or `.ext` file, which may be gzipped.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        read(path.as_ref(), None)
+    }
+
+    /// Reads text in a given format.
+    pub fn parse(text: &str, format: Format) -> Result<Self> {
+        parse(text, format, None)
+    }
+
+    /// Decides whether the polyhedron is integral; see [`check`](crate::check).
+    pub fn check(&self, seed: u64) -> Result<Verdict> {
+        match self {
+            Self::System(system) => crate::check(system, seed),
+            Self::Generators(generators) => crate::integrality::check_generators(generators),
+        }
+    }
+
+    /// Both descriptions of the polyhedron, without redundancy. Integrality marks are ignored.
+    pub fn polyhedron(&self) -> Result<Polyhedron> {
+        match self {
+            Self::System(system) => Polyhedron::from_system(system),
+            Self::Generators(generators) => Polyhedron::from_generators(generators),
+        }
+    }
+
+    /// The names of the variables.
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::System(system) => system.column_names(),
+            Self::Generators(generators) => &generators.names,
+        }
+    }
+}
+
+/// Reads a file that speaks of a model's variables, as rows and bounds.
+///
+/// LP and MPS files name their variables. Those of a cdd file are the model's, in order.
+pub fn read_system(path: impl AsRef<Path>, variables: &Variables) -> Result<LinearSystem> {
+    match read(path.as_ref(), Some(variables))? {
+        Description::System(system) => Ok(system),
+        points => Ok(points.polyhedron()?.to_system()),
+    }
+}
+
+fn read(path: &Path, variables: Option<&Variables>) -> Result<Description> {
+    let Some(format) = Format::of(path) else {
+        invalid!(
+            "{}: the name must end in .lp, .mps, .ine or .ext, with or without .gz",
+            path.display()
+        );
+    };
+    parse(&read_text(path)?, format, variables).map_err(|error| error.at(path.display()))
+}
+
+fn parse(text: &str, format: Format, variables: Option<&Variables>) -> Result<Description> {
+    Limits::current().require("reading the file", 5 * text.len() as u128)?;
+    let mut text = Cow::Borrowed(text);
+    if !text.is_ascii() {
+        // What word processors and PDFs put in place of plain signs.
+        for (fancy, plain) in [('\u{2212}', "-"), ('\u{a0}', " "), ('≤', "<="), ('≥', ">=")] {
+            text = text.replace(fancy, plain).into();
+        }
+    }
+    match format {
+        Format::Lp => lp::parse(&text).map(Description::System),
+        Format::Mps => mps::parse(&text).map(Description::System),
+        Format::Ine | Format::Ext => cdd::parse(&text, format == Format::Ext, variables),
+    }
+}
+
+/// The start of a word, short enough to quote.
+fn quoted(word: &str) -> String {
+    let start: String = word.chars().take(40).collect();
+    format!("`{start}{}`", if start.len() < word.len() { "..." } else { "" })
+}
+
+/// A bound or a right-hand side.
+#[derive(Clone, Debug)]
+enum Side {
+    Finite(Number),
+    Infinite { negative: bool },
+}
+
+impl Side {
+    fn parse(word: &str) -> Result<Self> {
+        let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
+        if ["inf", "infinity"].iter().any(|name| name.eq_ignore_ascii_case(unsigned)) {
+            return Ok(Self::Infinite { negative: word.starts_with('-') });
+        }
+        word.parse().map(Self::Finite)
+    }
+
+    /// As a lower or upper bound. Infinity must lie on the side that it leaves open.
+    fn bound(&self, is_lower: bool) -> Result<Option<Number>> {
+        match self {
+            Self::Finite(number) => Ok(Some(number.clone())),
+            Self::Infinite { negative } if *negative == is_lower => Ok(None),
+            Self::Infinite { .. } => invalid!("no value can meet this infinite bound"),
+        }
+    }
+}
+
+/// Applies the conventions that LP and MPS share, once the whole file is read.
+fn finish(mut system: LinearSystem) -> LinearSystem {
+    let [small, large] =
+        ["1e20", "1e30"].map(|text| text.parse::<Number>().expect("it is a number"));
+    let mut dropped = 0;
+    let mut open = |bounds: &mut Bounds, stands_for_infinity: &dyn Fn(&Number) -> bool| {
+        if bounds.fixed().is_none() {
+            dropped += usize::from(
+                bounds
+                    .lower
+                    .take_if(|end| end.to_i64().is_none() && stands_for_infinity(&-&*end))
+                    .is_some(),
+            );
+            dropped += usize::from(
+                bounds
+                    .upper
+                    .take_if(|end| end.to_i64().is_none() && stands_for_infinity(end))
+                    .is_some(),
+            );
+        }
+    };
+    system
+        .columns_mut()
+        .iter_mut()
+        .for_each(|column| open(&mut column.bounds, &|end| *end == small || *end >= large));
+    system.rows_mut().iter_mut().for_each(|row| open(row, &|end| *end == large));
+    if dropped > 0 {
+        tracing::warn!("{dropped} bounds such as 1e30 are read as infinite, as solvers read them");
+    }
+    let below_zero = |bounds: &Bounds| bounds.is_empty() && bounds.lower == Some(Number::ZERO);
+    if let Some(column) = system.columns().iter().position(|column| below_zero(&column.bounds)) {
+        let name = quoted(&system.column_names()[column]);
+        tracing::warn!(
+            "{name} has a negative upper bound and keeps its lower bound of 0, as in HiGHS and SCIP"
+        );
+    }
+    system
+}
