@@ -34,10 +34,10 @@ pub(crate) fn minimum(costs: &[i64], rows: usize, bound: i64, weak: bool) -> i64
                 (alpha[v][i][j], beta[v][i][j]) = (capped(low), capped(high));
             }
             let mut best = alpha[levels - 1][i][j].min(beta[levels - 1][i][j]);
-            for below in 0..if levels == 1 { 1 } else { levels - 2 } {
-                let above = levels.saturating_sub(3 + below);
+            let jumps = if levels == 1 { 1 } else { levels - 2 };
+            for (below, above) in alpha[..jumps].iter().zip(beta[..jumps].iter().rev()) {
                 for l in i + 1..j {
-                    best = best.min(alpha[below][i][l] + beta[above][l][j]);
+                    best = best.min(below[i][l] + above[l][j]);
                 }
             }
             gamma[i][j] = capped(best);

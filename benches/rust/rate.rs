@@ -1,48 +1,48 @@
 //! The machine's add-and-min rate: the kernel's two instructions on the widest vectors there are,
-//! with everything in registers or the first-level cache and nothing else to do.
+//! with everything in registers and nothing else to do.
 
 use std::hint::black_box;
 
-use fearless_simd::{Level, Simd, SimdBase, dispatch};
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::timed;
 
-const DEPTH: usize = 64;
-const ROUNDS: usize = 100_000;
+const ROUNDS: usize = 20_000_000;
 
-#[inline(always)]
-fn steps<S: Simd, V: SimdBase<S>, const ROWS: usize>(simd: S, zero: V::Element) -> usize {
-    let (left, right) =
-        (black_box([[zero; ROWS]; DEPTH]), black_box([[V::splat(simd, zero); 2]; DEPTH]));
-    let mut best = black_box([[V::splat(simd, zero); 2]; ROWS]);
-    for _ in 0..ROUNDS {
-        let (left, right) = (black_box(&left), black_box(&right));
-        let mut held = best;
-        for l in 0..DEPTH {
-            for (row, &first) in held.iter_mut().zip(&left[l]) {
-                let first = V::splat(simd, first);
-                *row = [row[0].min(first + right[l][0]), row[1].min(first + right[l][1])];
+/// Measures in `f64` lanes if true, otherwise in `i32` lanes.
+struct Steps(bool);
+
+/// Seven independent chains hide the latency. Each sum is new, so none can be hoisted.
+macro_rules! steps {
+    ($simd:ident, $splat:ident, $add:ident, $min:ident, $lanes:expr) => {{
+        let zero = $simd.$splat(Default::default());
+        let (mut best, mut sums, step) = black_box(([zero; 7], [zero; 7], zero));
+        for _ in 0..ROUNDS {
+            for (best, sum) in best.iter_mut().zip(&mut sums) {
+                *sum = $simd.$add(*sum, step);
+                *best = $simd.$min(*best, *sum);
             }
         }
-        best = held;
-    }
-    black_box(best);
-    ROUNDS * DEPTH * ROWS * 2 * V::LEN
+        black_box(best);
+        ROUNDS * 7 * $lanes
+    }};
 }
 
-#[inline(always)]
-fn steps_of<S: Simd>(simd: S, floats: bool) -> usize {
-    match (floats, S::f64s::LEN == 8) {
-        (true, true) => steps::<S, S::f64s, 8>(simd, 0.0),
-        (true, false) => steps::<S, S::f64s, 4>(simd, 0.0),
-        (false, true) => steps::<S, S::i32s, 8>(simd, 0),
-        (false, false) => steps::<S, S::i32s, 4>(simd, 0),
+impl WithSimd for Steps {
+    type Output = usize;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> usize {
+        if self.0 {
+            steps!(simd, splat_f64s, add_f64s, min_f64s, S::F64_LANES)
+        } else {
+            steps!(simd, splat_i32s, add_i32s, min_i32s, S::I32_LANES)
+        }
     }
 }
 
 /// Steps a second over all threads of the current pool at once, in `f64` or `i32` lanes.
 pub(crate) fn peak(floats: bool) -> f64 {
-    let (seconds, steps) =
-        timed(5, || rayon::broadcast(|_| dispatch!(Level::new(), simd => steps_of(simd, floats))));
+    let (seconds, steps) = timed(5, || rayon::broadcast(|_| Arch::new().dispatch(Steps(floats))));
     steps.iter().sum::<usize>() as f64 / seconds
 }

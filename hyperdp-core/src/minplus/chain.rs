@@ -1,5 +1,7 @@
 //! Addition chains: the fewest products that reach a power.
 
+use std::sync::OnceLock;
+
 /// Up to here a shortest chain is found by search, in milliseconds.
 const SEARCHED: u64 = 512;
 
@@ -14,7 +16,9 @@ const SEARCHED: u64 = 512;
 pub fn addition_chain(target: u64) -> Vec<(u64, u64)> {
     let mut shift =
         (0..).find(|shift| target >> shift <= SEARCHED).expect("the target has 64 bits");
-    let mut sums = shortest((target >> shift).max(1));
+    static KNOWN: [OnceLock<Vec<u64>>; SEARCHED as usize + 1] = [const { OnceLock::new() }; _];
+    let start = (target >> shift).max(1);
+    let mut sums = KNOWN[start as usize].get_or_init(|| shortest(start)).clone();
     while shift > 0 {
         // The widest window of the next bits that ends in 1 and that the chain already holds.
         let window = |width: u32| (target >> (shift - width)) & ((1 << width) - 1);

@@ -43,6 +43,8 @@ struct Extent {
     cols: usize,
     /// The left tile is on the diagonal, so its row `i` is infinite before column `i`.
     left_is_triangle: bool,
+    /// The result's old entries are stale, and are not read.
+    is_first: bool,
 }
 
 impl<L: Lane> Task<'_, L> {
@@ -87,18 +89,23 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
         let band = left.band + right.band;
         for row in panel.saturating_sub(band.div_ceil(TILE))..=panel {
             let tile = &mut out[row];
-            *tile = Tile::INFINITE;
             let (rows, cols) = (left.extent(row), left.extent(panel));
-            for middle in
-                row.max(panel.saturating_sub(right.reach()))..=panel.min(row + left.reach())
-            {
+            let first = row.max(panel.saturating_sub(right.reach()));
+            for middle in first..=panel.min(row + left.reach()) {
                 let extent = Extent {
                     rows,
                     depth: left.extent(middle),
                     cols,
                     left_is_triangle: middle == row,
+                    is_first: middle == first,
                 };
-                self.relax(tile, left.tile(row, middle), right.tile(middle, panel), extent);
+                let next = if middle < panel {
+                    (row, middle + 1)
+                } else {
+                    ((row + 1).min(panel), (row + 1).min(panel))
+                };
+                let ahead = [left.tile(next.0, next.1), right.tile(next.1, panel)];
+                self.relax(tile, left.tile(row, middle), right.tile(middle, panel), ahead, extent);
             }
             if let Some((of_row, of_col)) = shift {
                 for i in 0..rows {
@@ -121,12 +128,24 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
         let cols = edges.extent(panel);
         for row in (0..=panel).rev() {
             let (tile, below) = out[row..].split_first_mut().expect("a panel reaches the diagonal");
-            *tile = Tile::INFINITE;
+            if row == panel {
+                *tile = Tile::INFINITE;
+            }
             let rows = edges.extent(row);
             for middle in row + 1..=panel.min(row + edges.reach()) {
-                let extent =
-                    Extent { rows, depth: edges.extent(middle), cols, left_is_triangle: false };
-                self.relax(tile, edges.tile(row, middle), &below[middle - row - 1], extent);
+                let extent = Extent {
+                    rows,
+                    depth: edges.extent(middle),
+                    cols,
+                    left_is_triangle: false,
+                    is_first: middle == row + 1,
+                };
+                let ahead = if middle < panel {
+                    [edges.tile(row, middle + 1), &below[middle - row]]
+                } else {
+                    [edges.tile(row, row), edges.tile(row.saturating_sub(1), row)]
+                };
+                self.relax(tile, edges.tile(row, middle), &below[middle - row - 1], ahead, extent);
             }
             for i in (0..rows).rev() {
                 let (entries, later) =
@@ -157,10 +176,23 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
         for panel in strip..edges.panel_count() {
             let (before, rest) = out.split_at_mut(panel - strip);
             let (tile, cols) = (&mut *rest[0], edges.extent(panel));
-            *tile = Tile::INFINITE;
-            for middle in strip.max(panel.saturating_sub(edges.reach()))..panel {
-                let extent = Extent { rows, depth: TILE, cols, left_is_triangle: middle == strip };
-                self.relax(tile, before[middle - strip], edges.tile(middle, panel), extent);
+            if panel == strip {
+                *tile = Tile::INFINITE;
+            }
+            let first = strip.max(panel.saturating_sub(edges.reach()));
+            for middle in first..panel {
+                let extent = Extent {
+                    rows,
+                    depth: TILE,
+                    cols,
+                    left_is_triangle: middle == strip,
+                    is_first: middle == first,
+                };
+                let ahead = [
+                    &**before.get(middle + 1 - strip).unwrap_or(&before[0]),
+                    edges.tile(middle + 1, panel),
+                ];
+                self.relax(tile, before[middle - strip], edges.tile(middle, panel), ahead, extent);
             }
             // Column `l` is final but for its toll, and passes its paths on to the later columns.
             for l in 0..cols {
@@ -174,8 +206,8 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
                     let arrival = unit.splat(entries[l].add(toll[i]));
                     let mut j = (l + 1) / U::WIDTH * U::WIDTH;
                     while j < cols {
-                        let further = U::add(arrival, unit.load(&onward[j..]));
-                        U::store(U::min(unit.load(&entries[j..]), further), &mut entries[j..]);
+                        let further = unit.add(arrival, unit.load(&onward[j..]));
+                        unit.store(unit.min(unit.load(&entries[j..]), further), &mut entries[j..]);
                         j += U::WIDTH;
                     }
                 }
@@ -187,10 +219,17 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
         }
     }
 
-    /// `out = min(out, left ⊗ right)`: nearly all of the time is spent here.
+    /// `out = min(out, left ⊗ right)`: nearly all of the time is spent here. Meanwhile the tiles
+    /// `ahead` are drawn into the cache.
     #[inline(always)]
-    fn relax<L: Lane>(self, out: &mut Tile<L>, left: &Tile<L>, right: &Tile<L>, extent: Extent)
-    where
+    fn relax<L: Lane>(
+        self,
+        out: &mut Tile<L>,
+        left: &Tile<L>,
+        right: &Tile<L>,
+        ahead: [&Tile<L>; 2],
+        extent: Extent,
+    ) where
         U: Unit<L>,
     {
         let (unit, width) = (self.0, VECTORS * U::WIDTH);
@@ -200,12 +239,20 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
                 let i = down * ROWS;
                 let (out, left) = (&mut out.0[i..i + ROWS], &left.0[i..i + ROWS]);
                 let mut best = [[unit.splat(L::INFINITY); VECTORS]; ROWS];
-                for r in 0..ROWS {
-                    for v in 0..VECTORS {
-                        best[r][v] = unit.load(&out[r][j + v * U::WIDTH..]);
+                if !extent.is_first {
+                    for r in 0..ROWS {
+                        for v in 0..VECTORS {
+                            best[r][v] = unit.load(&out[r][j + v * U::WIDTH..]);
+                        }
                     }
                 }
                 for l in if extent.left_is_triangle { i } else { 0 }..extent.depth.min(TILE) {
+                    unit.prefetch(
+                        ahead[0].0.as_ptr().cast::<L>().wrapping_add(i * TILE + l * ROWS),
+                    );
+                    unit.prefetch(
+                        ahead[1].0.as_ptr().cast::<L>().wrapping_add(i * TILE + l * ROWS),
+                    );
                     let mut onward = [unit.splat(L::INFINITY); VECTORS];
                     for v in 0..VECTORS {
                         onward[v] = unit.load(&right.0[l][j + v * U::WIDTH..]);
@@ -213,13 +260,13 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
                     for r in 0..ROWS {
                         let first = unit.splat(left[r][l]);
                         for v in 0..VECTORS {
-                            best[r][v] = U::min(best[r][v], U::add(first, onward[v]));
+                            best[r][v] = unit.min(best[r][v], unit.add(first, onward[v]));
                         }
                     }
                 }
                 for r in 0..ROWS {
                     for v in 0..VECTORS {
-                        U::store(best[r][v], &mut out[r][j + v * U::WIDTH..]);
+                        unit.store(best[r][v], &mut out[r][j + v * U::WIDTH..]);
                     }
                 }
             }
@@ -242,14 +289,14 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
             // Backwards, so that the row which the caller finished last is needed last.
             for (&first, onward) in row.iter().zip(right).rev() {
                 for v in 0..VECTORS {
-                    best[v] = U::min(
+                    best[v] = unit.min(
                         best[v],
-                        U::add(unit.splat(first), unit.load(&onward[j + v * U::WIDTH..])),
+                        unit.add(unit.splat(first), unit.load(&onward[j + v * U::WIDTH..])),
                     );
                 }
             }
             for v in 0..VECTORS {
-                U::store(best[v], &mut out[j + v * U::WIDTH..]);
+                unit.store(best[v], &mut out[j + v * U::WIDTH..]);
             }
         }
     }
@@ -260,13 +307,14 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
     where
         U: Unit<L>,
     {
+        let unit = self.0;
         for across in 0..TILE / U::WIDTH {
             let j = across * U::WIDTH;
-            let mut sum = U::add(self.0.load(&row[j..]), self.0.splat(all));
+            let mut sum = unit.add(unit.load(&row[j..]), unit.splat(all));
             if let Some(each) = each {
-                sum = U::add(sum, self.0.load(&each[j..]));
+                sum = unit.add(sum, unit.load(&each[j..]));
             }
-            U::store(sum, &mut row[j..]);
+            unit.store(sum, &mut row[j..]);
         }
     }
 }

@@ -1,10 +1,8 @@
 //! The number types of the kernels, and how each reaches the processor's vectors.
 
-use std::marker::PhantomData;
-
 use dashu_int::IBig;
 use ethnum::I256;
-use fearless_simd::{Level, Simd, SimdBase, dispatch};
+use pulp::{Arch, Simd, WithSimd, bytemuck};
 
 use super::kernel::Task;
 
@@ -48,13 +46,13 @@ macro_rules! integer_lane {
         }
     };
 }
-integer_lane!(i32, i32::MAX / 2, Self::try_from, task => dispatch!(Level::new(), simd => in_i32s(simd, task)));
-integer_lane!(i128, i128::MAX / 2, Self::try_from, task => task.run::<_, 2, 1>(Scalar(PhantomData)));
+integer_lane!(i32, i32::MAX / 2, Self::try_from, task => Arch::new().dispatch(task));
+integer_lane!(i128, i128::MAX / 2, Self::try_from, task => task.run::<_, 2, 1>(Scalar));
 integer_lane!(
     I256,
     I256::from_words(i128::MAX / 2, -1),
     |integer: &IBig| integer.to_string().parse(),
-    task => task.run::<_, 1, 1>(Scalar(PhantomData))
+    task => task.run::<_, 1, 1>(Scalar)
 );
 
 impl Lane for f64 {
@@ -75,75 +73,89 @@ impl Lane for f64 {
     }
 
     fn execute(task: Task<'_, Self>) {
-        dispatch!(Level::new(), simd => in_f64s(simd, task));
+        Arch::new().dispatch(task);
     }
-}
-
-// The block of a tile that stays in registers takes half of them: 16 of AVX-512's 32, otherwise 8.
-
-#[inline(always)]
-fn in_i32s<S: Simd>(simd: S, task: Task<'_, i32>) {
-    let unit = Vectors::<S, S::i32s>(simd, PhantomData);
-    if S::i32s::LEN == 16 { task.run::<_, 8, 2>(unit) } else { task.run::<_, 4, 2>(unit) }
-}
-
-#[inline(always)]
-fn in_f64s<S: Simd>(simd: S, task: Task<'_, f64>) {
-    let unit = Vectors::<S, S::f64s>(simd, PhantomData);
-    if S::f64s::LEN == 8 { task.run::<_, 4, 4>(unit) } else { task.run::<_, 4, 2>(unit) }
 }
 
 /// The operations that the kernels need, on `WIDTH` numbers at once.
 pub(super) trait Unit<L>: Copy {
     type Vector: Copy;
-    const WIDTH: usize;
+    const WIDTH: usize = size_of::<Self::Vector>() / size_of::<L>();
 
     fn splat(self, number: L) -> Self::Vector;
     fn load(self, from: &[L]) -> Self::Vector;
-    fn store(vector: Self::Vector, to: &mut [L]);
-    fn add(a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    fn min(a: Self::Vector, b: Self::Vector) -> Self::Vector;
-}
+    fn store(self, vector: Self::Vector, to: &mut [L]);
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
-#[derive(Clone, Copy)]
-struct Vectors<S, V>(S, PhantomData<V>);
-
-impl<S: Simd, V: SimdBase<S>> Unit<V::Element> for Vectors<S, V> {
-    type Vector = V;
-    const WIDTH: usize = V::LEN;
-
+    /// A hint only, so any address will do.
     #[inline(always)]
-    fn splat(self, number: V::Element) -> V {
-        V::splat(self.0, number)
-    }
-
-    #[inline(always)]
-    fn load(self, from: &[V::Element]) -> V {
-        V::from_slice(self.0, &from[..V::LEN])
-    }
-
-    #[inline(always)]
-    fn store(vector: V, to: &mut [V::Element]) {
-        vector.store_slice(&mut to[..V::LEN]);
-    }
-
-    #[inline(always)]
-    fn add(a: V, b: V) -> V {
-        a + b
-    }
-
-    #[inline(always)]
-    fn min(a: V, b: V) -> V {
-        a.min(b)
+    fn prefetch(self, _address: *const L) {
+        #[cfg(target_arch = "x86_64")]
+        if let (2.., Some(sse)) = (Self::WIDTH, pulp::core_arch::x86::Sse::try_new()) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address.cast());
+        }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Scalar<L>(PhantomData<L>);
+struct Vectors<S>(S);
 
-impl<L: Lane> Unit<L> for Scalar<L> {
+/// The block of a tile that stays in registers takes half of them: 8, or with AVX-512 the 16 given.
+macro_rules! vector_lane {
+    ($L:ty, $Vector:ident, $splat:ident, $add:ident, $min:ident, $rows:literal x $vectors:literal) => {
+        impl WithSimd for Task<'_, $L> {
+            type Output = ();
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, simd: S) {
+                if size_of::<S::$Vector>() == 64 {
+                    self.run::<_, $rows, $vectors>(Vectors(simd));
+                } else {
+                    self.run::<_, 4, 2>(Vectors(simd));
+                }
+            }
+        }
+
+        impl<S: Simd> Unit<$L> for Vectors<S> {
+            type Vector = S::$Vector;
+
+            #[inline(always)]
+            fn splat(self, number: $L) -> S::$Vector {
+                self.0.$splat(number)
+            }
+
+            #[inline(always)]
+            fn load(self, from: &[$L]) -> S::$Vector {
+                let numbers = &from[..<Self as Unit<$L>>::WIDTH];
+                bytemuck::pod_read_unaligned(bytemuck::cast_slice(numbers))
+            }
+
+            #[inline(always)]
+            fn store(self, vector: S::$Vector, to: &mut [$L]) {
+                to[..<Self as Unit<$L>>::WIDTH].copy_from_slice(bytemuck::cast_slice(&[vector]));
+            }
+
+            #[inline(always)]
+            fn add(self, a: S::$Vector, b: S::$Vector) -> S::$Vector {
+                self.0.$add(a, b)
+            }
+
+            #[inline(always)]
+            fn min(self, a: S::$Vector, b: S::$Vector) -> S::$Vector {
+                self.0.$min(a, b)
+            }
+        }
+    };
+}
+vector_lane!(i32, i32s, splat_i32s, add_i32s, min_i32s, 8 x 2);
+vector_lane!(f64, f64s, splat_f64s, add_f64s, min_f64s, 4 x 4);
+
+#[derive(Clone, Copy)]
+struct Scalar;
+
+impl<L: Lane> Unit<L> for Scalar {
     type Vector = L;
-    const WIDTH: usize = 1;
 
     #[inline(always)]
     fn splat(self, number: L) -> L {
@@ -156,64 +168,61 @@ impl<L: Lane> Unit<L> for Scalar<L> {
     }
 
     #[inline(always)]
-    fn store(vector: L, to: &mut [L]) {
+    fn store(self, vector: L, to: &mut [L]) {
         to[0] = vector;
     }
 
     #[inline(always)]
-    fn add(a: L, b: L) -> L {
+    fn add(self, a: L, b: L) -> L {
         a.add(b)
     }
 
     #[inline(always)]
-    fn min(a: L, b: L) -> L {
+    fn min(self, a: L, b: L) -> L {
         if b < a { b } else { a }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::kernel::Shift;
-    use super::super::table::{Pool, TILE};
+    use super::super::table::Pool;
     use super::*;
 
-    /// Dispatch picks the widest level, so the others would otherwise never run on this machine.
+    /// Dispatch picks the widest vectors, so the narrower ones would otherwise never run.
     #[test]
-    fn every_simd_level_multiplies_like_plain_loops() {
-        let best = Level::new();
-        let mut levels = vec![best, Level::baseline()];
+    fn every_width_gives_the_tables_of_scalar_code() {
+        let mut all = vec![Arch::new(), Arch::Scalar];
         #[cfg(target_arch = "x86_64")]
-        levels.extend(
-            best.as_avx2().map(Level::Avx2).into_iter().chain(best.as_sse4_2().map(Level::Sse4_2)),
-        );
-        for level in levels {
-            compare::<i32>(|task| dispatch!(level, simd => in_i32s(simd, task)));
-            compare::<f64>(|task| dispatch!(level, simd => in_f64s(simd, task)));
+        all.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        let expected = entries::<i128>(i128::execute, |entry| entry as f64);
+        for arch in all {
+            assert_eq!(entries::<i32>(|task| arch.dispatch(task), f64::from), expected);
+            assert_eq!(entries::<f64>(|task| arch.dispatch(task), f64::from), expected);
         }
     }
 
-    fn compare<L: Lane + std::fmt::Debug>(execute: impl Fn(Task<'_, L>)) {
+    fn entries<L: Lane>(execute: impl Fn(Task<'_, L>), float: fn(L) -> f64) -> Vec<f64> {
         let (size, mut pool) = (77, Pool::<L>::default());
-        let entry = |i: usize, j: usize| {
-            L::from_integer(&IBig::from((i * 7919 + j * j * 31) % 201))
-                .add(L::from_integer(&(-100).into()))
-        };
-        let mut table = pool.take(size, size);
-        table.fill(|i, start, row| (start..).zip(row).for_each(|(j, slot)| *slot = entry(i, j)));
-        let mut square = pool.take(size, size);
-        for (panel, out) in square.panels() {
+        let entry =
+            |i: usize, j: usize| L::from_integer(&(IBig::from((i * 79 + j * j) % 201) - 99));
+        let [mut edges, mut to, mut from, mut product] =
+            [40, size, size, size].map(|band| pool.take(size, band));
+        edges.fill(|i, start, row| (start..).zip(row).for_each(|(j, slot)| *slot = entry(i, j)));
+        let (edges, toll) = (&edges, &(0..96).map(|k| entry(k, 1)).collect::<Vec<L>>()[..]);
+        to.panels().for_each(|(panel, out)| execute(Task::PathsTo { edges, toll, panel, out }));
+        for (strip, out) in from.strips().into_iter().enumerate() {
+            execute(Task::PathsFrom { edges, toll, start: toll, strip, out });
+        }
+        for (panel, out) in product.panels() {
             execute(Task::Product {
-                left: &table,
-                right: &table,
-                shift: None::<Shift<'_, L>>,
+                left: &to,
+                right: &from,
+                shift: Some((toll, toll)),
                 panel,
                 out,
             });
         }
-        assert!(size > 2 * TILE);
-        for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
-            let sums = (i..=j).map(|l| entry(i, l).add(entry(l, j)));
-            assert_eq!(Some(square.get(i, j)), sums.reduce(|a, b| if b < a { b } else { a }));
-        }
+        let pairs = (0..size).flat_map(|i| (i..size).map(move |j| (i, j)));
+        pairs.map(|(i, j)| float(product.get(i, j))).collect()
     }
 }
