@@ -228,7 +228,7 @@ fn threads_and_memory_do_not_change_the_matrix() {
                 .install(solve)
                 .unwrap()
         };
-        let Err(Error::Memory { needed, .. }) = Limits::current().with_memory(1000).run(solve)
+        let Err(Error::Memory { needed, .. }) = Limits::current().with_memory(300_000).run(solve)
         else {
             panic!("it cannot fit")
         };

@@ -54,7 +54,8 @@ pub trait Model {
     /// arc is infeasible.
     fn arcs(&self, state: &Self::State, arcs: &mut Arcs<Self::State>);
 
-    /// The variables that arcs add to.
+    /// The variables that arcs add to. It is asked after the last arc, so a model may find them as
+    /// it goes.
     fn variables(&self) -> Variables {
         Variables::none()
     }

@@ -21,6 +21,9 @@ use crate::{Limits, Result};
 const FIRST_PASS_TABLES: u128 = 8;
 const SMALL_TABLES_BYTES: u128 = 16 << 20;
 
+/// The costs in their several forms, the levels and the point.
+pub(super) const BYTES_PER_CELL: u128 = 96;
+
 pub(super) struct Layers<'a, L> {
     shape: &'a SortedItems,
     costs: Vec<L>,
@@ -43,7 +46,7 @@ impl<'a, L: Lane> Layers<'a, L> {
 
     /// The bytes needed with a single table kept.
     pub(super) fn least_memory(shape: &SortedItems) -> u128 {
-        let per_cell = 96 + size_of::<L>() as u128;
+        let per_cell = BYTES_PER_CELL + size_of::<L>() as u128;
         let tables =
             if shape.top == 0 { 0 } else { 1 + scratch_tables(&addition_chain(shape.top + 1)) };
         let cells = shape.items as u128 * shape.layers as u128;

@@ -18,7 +18,7 @@ use ethnum::I256;
 
 pub use chain::addition_chain;
 use lane::Lane;
-use layers::Layers;
+use layers::{BYTES_PER_CELL, Layers};
 
 use crate::{Error, Limits, Number, Objective, Result, Solution, Variables};
 
@@ -83,7 +83,8 @@ impl SortedItems {
         let limits = Limits::current();
         let cells = self.items.saturating_mul(self.layers);
         let feasible = self.capacity(0) == self.items;
-        if feasible {
+        // The costs decide the number type and so the true need, unless they cannot even be held.
+        if feasible && cells as u128 * BYTES_PER_CELL > u128::from(limits.memory()) {
             limits.require("the tuned path", Layers::<i32>::least_memory(self))?;
         }
         let costs = objective.costs_for(variables)?;

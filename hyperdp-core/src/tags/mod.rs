@@ -68,6 +68,24 @@ impl FromIterator<usize> for Tag {
     }
 }
 
+impl crate::Hypergraph {
+    /// Calls the numbers 0, 1, 2, ... in tags by these names, in messages, pictures and files. A name
+    /// that spells an integer is stored as one. Fails if some element would have no name.
+    pub fn with_element_names(mut self, names: impl IntoIterator<Item = String>) -> Result<Self> {
+        let member = |name: String| name.parse().map_or(Member::Text(name), Member::Integer);
+        let members: Arc<[Member]> = names.into_iter().map(member).collect();
+        if let Some(tags) = &mut self.tags {
+            if matches!(tags.spelling, Spelling::Cells)
+                || tags.runs.iter().any(|run| run.1 as usize > members.len())
+            {
+                invalid!("the tags hold elements other than the {} that are named", members.len());
+            }
+            tags.spelling = Spelling::Members(members);
+        }
+        Ok(self)
+    }
+}
+
 /// Sorts half-open runs and joins those that overlap or touch.
 fn merge<T: Ord + Copy>(runs: &mut Vec<(T, T)>) {
     runs.sort_unstable();

@@ -1,0 +1,7 @@
+//! Tests of the exact geometry, against brute force that shares no code with it.
+
+mod brute;
+mod hulls;
+mod integrality;
+mod outside;
+mod readers;
