@@ -1,4 +1,5 @@
-//! Two-dimensional guillotine cutting: `cargo run --release --example guillotine [FILE [--rotate]]`.
+//! Two-dimensional guillotine cutting: `cargo run --release --example guillotine [FILE]`. After
+//! the file, `--rotate` lets pieces turn and `--unscreened` keeps every cut however many there are.
 //!
 //! The file is in the OR-Library's `gcut` format: the number of pieces, the sheet's length and
 //! width, then each piece's length, width and value. Any number of copies may be cut. A cut down
@@ -14,60 +15,113 @@ use hyperdp_examples::{Words, check_and_export, output, run};
 /// A length and a width.
 type Rectangle = [usize; 2];
 
-/// A state is a rectangle, shrunk to the largest sizes that pieces side by side can fill.
-pub(crate) fn guillotine(
-    sheet: Rectangle,
-    pieces: &[Rectangle],
-    rotate: bool,
+/// Beyond this many cuts, a sheet is screened.
+pub(crate) const MOST_CUTS: usize = 30_000_000;
+
+pub(crate) struct Sheet {
+    /// Each piece, with its size as it lies.
+    shapes: Vec<(usize, Rectangle)>,
+    /// For each axis, the extents that can occur, the whole sheet's last.
+    extents: [Vec<usize>; 2],
+    /// For each axis and extent, the ways to cut it in two, as places in `extents`.
+    cuts: [Vec<Vec<[usize; 2]>>; 2],
+}
+
+/// A state is a rectangle, as its places in `extents`. `is_worthwhile` may turn down a cut.
+fn guillotine(
+    sheet: &Sheet,
+    pieces: usize,
+    is_worthwhile: impl Fn(Rectangle, [Rectangle; 2]) -> bool,
 ) -> Result<Hypergraph> {
-    let turned = pieces
-        .iter()
-        .enumerate()
-        .filter(|_| rotate)
-        .map(|(piece, &[length, width])| (piece, [width, length]));
-    let shapes: Vec<(usize, Rectangle)> =
-        pieces.iter().copied().enumerate().chain(turned).collect();
-    let shrunk = [0, 1].map(|axis| fillable(sheet[axis], shapes.iter().map(|shape| shape.1[axis])));
-    let root = [0, 1].map(|axis| shrunk[axis][sheet[axis]]);
-    Hypergraph::from_fn(root, Variables::indexed("copies", pieces.len()), |&size, arcs| {
+    let whole = [0, 1].map(|axis| sheet.extents[axis].len() - 1);
+    Hypergraph::from_fn(whole, Variables::indexed("copies", pieces), |&state, arcs| {
         arcs.arc([]).label("waste");
-        for (piece, _) in
-            shapes.iter().filter(|(_, shape)| shape[0] <= size[0] && shape[1] <= size[1])
-        {
-            arcs.arc([]).add(*piece, 1).label("piece");
-        }
+        sheet.fitting(state).for_each(|piece| _ = arcs.arc([]).add(piece, 1).label("piece"));
         for (axis, label) in [(0, "across"), (1, "along")] {
-            let part =
-                |extent: usize| if axis == 0 { [extent, size[1]] } else { [size[0], extent] };
-            let rest = |cut: usize| shrunk[axis][size[axis] - cut];
-            // A cut that could move on without shrinking the other part is no use.
-            for cut in (1..=size[axis] / 2)
-                .filter(|&cut| shrunk[axis][cut] == cut && rest(rest(cut)) == cut)
-            {
-                arcs.arc([part(cut), part(rest(cut))]).label(label);
+            for parts in sheet.parts(state, axis).filter(|&parts| is_worthwhile(state, parts)) {
+                arcs.arc(parts).label(label);
             }
         }
     })
 }
 
-/// For each extent up to `most`, the largest sum of `sizes` that fits in it.
-fn fillable(most: usize, sizes: impl Iterator<Item = usize> + Clone) -> Vec<usize> {
-    let mut best = vec![0; most + 1];
-    for extent in 1..=most {
-        let is_sum =
-            sizes.clone().any(|size| size <= extent && best[extent - size] == extent - size);
-        best[extent] = if is_sum { extent } else { best[extent - 1] };
+impl Sheet {
+    /// Every part is shrunk to an extent that pieces side by side can fill, and a cut is left out if
+    /// it could move on without shrinking the other part.
+    pub(crate) fn new(size: Rectangle, pieces: &[Rectangle], rotate: bool) -> Self {
+        let turned = pieces.iter().filter(|_| rotate).map(|&[length, width]| [width, length]);
+        let shapes: Vec<_> = pieces.iter().copied().enumerate().chain(turned.enumerate()).collect();
+        let (mut extents, mut cuts) = <([Vec<usize>; 2], [Vec<_>; 2])>::default();
+        for axis in 0..2 {
+            let mut shrunk = vec![0; size[axis] + 1];
+            for extent in 1..=size[axis] {
+                let mut rests = shapes.iter().filter_map(|shape| extent.checked_sub(shape.1[axis]));
+                let is_filled = rests.any(|rest| shrunk[rest] == rest);
+                shrunk[extent] = if is_filled { extent } else { shrunk[extent - 1] };
+            }
+            let all = &mut extents[axis];
+            all.extend(shrunk.iter().rev().map(|taken| shrunk[size[axis] - taken]));
+            all.dedup();
+            for &extent in all.iter() {
+                let rest = |cut: usize| shrunk[extent - cut];
+                let useful = all
+                    .iter()
+                    .filter(|&&cut| 0 < cut && cut <= extent / 2 && rest(rest(cut)) == cut);
+                let places = useful
+                    .map(|&cut| [cut, rest(cut)].map(|part| all.partition_point(|&e| e < part)));
+                cuts[axis].push(places.collect());
+            }
+        }
+        Self { shapes, extents, cuts }
     }
-    best
+
+    fn size(&self, state: Rectangle) -> Rectangle {
+        [0, 1].map(|axis| self.extents[axis][state[axis]])
+    }
+
+    fn fitting(&self, state: Rectangle) -> impl Iterator<Item = usize> {
+        let [length, width] = self.size(state);
+        self.shapes
+            .iter()
+            .filter(move |(_, shape)| shape[0] <= length && shape[1] <= width)
+            .map(|shape| shape.0)
+    }
+
+    fn parts(&self, state: Rectangle, axis: usize) -> impl Iterator<Item = [Rectangle; 2]> {
+        let part = move |place| if axis == 0 { [place, state[1]] } else { [state[0], place] };
+        self.cuts[axis][state[axis]].iter().map(move |places| places.map(part))
+    }
+
+    /// The hypergraph of all patterns, unless there are more than `most` cuts. A 3000 x 3000 sheet
+    /// has up to billions, too many to store. It is then screened with a plain table of values, and the
+    /// hypergraph keeps only the cuts of the optimal patterns for these `values`.
+    pub(crate) fn compile(&self, values: &[i64], most: usize) -> Result<Hypergraph> {
+        let [lengths, widths] = self.extents.each_ref().map(Vec::len);
+        let [across, along] =
+            self.cuts.each_ref().map(|cuts| cuts.iter().map(Vec::len).sum::<usize>());
+        if across * widths + along * lengths <= most {
+            return guillotine(self, values.len(), |_, _| true);
+        }
+        let mut best = vec![vec![0i128; widths]; lengths];
+        let sum = |best: &[Vec<i128>], [a, b]: [Rectangle; 2]| best[a[0]][a[1]] + best[b[0]][b[1]];
+        for state in (0..lengths).flat_map(|length| (0..widths).map(move |width| [length, width])) {
+            let cut =
+                self.parts(state, 0).chain(self.parts(state, 1)).map(|parts| sum(&best, parts));
+            best[state[0]][state[1]] =
+                cut.chain(self.fitting(state).map(|piece| values[piece].into())).fold(0, i128::max);
+        }
+        guillotine(self, values.len(), |state, parts| sum(&best, parts) == best[state[0]][state[1]])
+    }
 }
 
 /// Each piece that is cut: its number, its corner and its size.
 pub(crate) fn layout(
+    sheet: &Sheet,
     graph: &Hypergraph,
     derivation: &Derivation,
     pieces: &[Rectangle],
 ) -> Vec<(usize, Rectangle, Rectangle)> {
-    let size_of = |state| *graph.state::<Rectangle>(state).expect("states are rectangles");
+    let size_of = |state| sheet.size(*graph.state(state).expect("states are rectangles"));
     let (mut corners, mut placed) = (vec![[0, 0]], Vec::new());
     for arc in derivation.preorder(graph) {
         let corner = corners.pop().expect("each tail has pushed its corner");
@@ -113,7 +167,7 @@ fn draw([length, width]: Rectangle, placed: &[(usize, Rectangle, Rectangle)]) ->
     svg + "</svg>\n"
 }
 
-pub(crate) fn read(text: &str) -> Result<(Rectangle, Vec<Rectangle>, Objective)> {
+pub(crate) fn read(text: &str) -> Result<(Rectangle, Vec<Rectangle>, Vec<i64>)> {
     let mut words = Words::new(text);
     let count: usize = words.read("the number of pieces")?;
     let rectangle = |words: &mut Words<'_>| match [words.read("a length")?, words.read("a width")?]
@@ -124,17 +178,19 @@ pub(crate) fn read(text: &str) -> Result<(Rectangle, Vec<Rectangle>, Objective)>
     let sheet = rectangle(&mut words)?;
     let pieces = (0..count).map(|_| Ok((rectangle(&mut words)?, words.read::<i64>("a value")?)));
     let (pieces, values): (Vec<_>, Vec<_>) = pieces.collect::<Result<_>>()?;
-    Ok((sheet, pieces, Objective::maximize(values)))
+    Ok((sheet, pieces, values))
 }
 
 fn main() -> ExitCode {
     run("4\n 60 44\n 17 12 210\n 13 21 290\n 26 9 245\n 8 10 74", |text| {
-        let (sheet, pieces, values) = read(text)?;
-        let graph =
-            guillotine(sheet, &pieces, std::env::args().any(|argument| argument == "--rotate"))?;
+        let (size, pieces, values) = read(text)?;
+        let has = |flag: &str| std::env::args().any(|argument| argument == flag);
+        let sheet = Sheet::new(size, &pieces, has("--rotate"));
+        let most = if has("--unscreened") { usize::MAX } else { MOST_CUTS };
+        let (graph, values) = (sheet.compile(&values, most)?, Objective::maximize(values));
         let best = graph.solve(&values)?.expect("wasting the sheet is always possible");
         println!("value {} from {:?} copies of the pieces", best.objective, best.point);
-        let picture = draw(sheet, &layout(&graph, &best.derivation, &pieces));
+        let picture = draw(size, &layout(&sheet, &graph, &best.derivation, &pieces));
         write_atomically(&output("guillotine.svg"), |out| out.write_all(picture.as_bytes()))?;
         println!("drew {}", output("guillotine.svg").display());
         check_and_export(&graph, &values, "guillotine.lp")

@@ -78,11 +78,12 @@ fn knapsack_matches_the_published_optima() {
 }
 
 /// The optimum, after checking that its pieces lie on the sheet and do not overlap.
-fn cut(text: &str, rotate: bool) -> (i64, Hypergraph) {
+fn cut(text: &str, rotate: bool, most: usize) -> (i64, Hypergraph) {
     let (sheet, pieces, values) = guillotine::read(text).unwrap();
-    let graph = guillotine::guillotine(sheet, &pieces, rotate).unwrap();
-    let best = graph.solve(&values).unwrap().unwrap();
-    let placed = guillotine::layout(&graph, &best.derivation, &pieces);
+    let cuts = guillotine::Sheet::new(sheet, &pieces, rotate);
+    let graph = cuts.compile(&values, most).unwrap();
+    let best = graph.solve(&Objective::maximize(values)).unwrap().unwrap();
+    let placed = guillotine::layout(&cuts, &graph, &best.derivation, &pieces);
     assert_eq!(placed.len() as i128, best.point.iter().sum::<i128>());
     for (at, (_, corner, size)) in placed.iter().enumerate() {
         assert!((0..2).all(|axis| corner[axis] + size[axis] <= sheet[axis]));
@@ -116,7 +117,8 @@ fn guillotine_matches_trying_every_cut() {
         let text = pieces
             .iter()
             .fold("3 23 19".to_owned(), |text, [l, w, value]| format!("{text} {l} {w} {value}"));
-        let (optimum, graph) = cut(&text, round % 2 == 1);
+        let (optimum, graph) = cut(&text, round % 2 == 1, usize::MAX);
+        assert_eq!(cut(&text, round % 2 == 1, 0).0, optimum, "screening keeps the optimum");
         let check = graph.check().unwrap();
         assert!(optimum == best[23][19] as i64 && check.acyclic && !check.binary);
     }
@@ -126,7 +128,10 @@ fn guillotine_matches_trying_every_cut() {
 #[ignore = "needs the public instances"]
 fn guillotine_matches_the_published_optima() {
     for (text, answer) in published("gcut") {
-        assert_eq!([false, true].map(|rotate| cut(&text, rotate).0.to_string()), answer[..]);
+        assert_eq!(
+            [false, true].map(|rotate| cut(&text, rotate, guillotine::MOST_CUTS).0.to_string()),
+            answer[..]
+        );
     }
 }
 

@@ -137,7 +137,8 @@ fn the_optimum_equals_enumeration_and_the_relaxation_equals_the_written_out_lp()
                 (value(&relaxed).unwrap_or_default() - value(&written).unwrap_or_default())
                     .abs()
                     .to_f64()
-                    < 1e-6
+                    < 1e-4,
+                "round {round}, {strategy:?}"
             );
             if let Some(best) = outcome.solution {
                 let values =

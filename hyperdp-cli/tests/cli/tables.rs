@@ -1,0 +1,104 @@
+use rand::{RngExt, SeedableRng};
+
+use crate::{Desk, Run};
+
+/// With a bound of 1000 and a maximum, the objective shows every cell in its place.
+fn solve(desk: &Desk, table: &[u8], options: &str) -> Run {
+    desk.write("table.csv", table)
+        .run(&format!("solve lexmat --costs table.csv --bound 1000 --maximize {options}"))
+}
+
+#[test]
+fn a_table_reads_the_same_however_it_was_saved() {
+    let desk = Desk::new();
+    let clean = solve(&desk, b"1.5,-2,1000\n5,0.25,-7\n", "");
+    assert!(clean.code == 0 && clean.stderr.is_empty());
+    let utf16: Vec<u8> = "\u{feff}1.5\t\u{2212}2\t1e3\r\n+5\t.25\t-7\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for (table, options, note) in [
+        (&b"\xef\xbb\xbf1,5;-2;1.000,0\r5;0,25;-7"[..], "", ""),
+        (&utf16, "", ""),
+        (b"# from NumPy\n 1.50e+00  -2.00e+00 1.0E3 # first\n\n 5 2.5e-1\t-7\n", "", ""),
+        (b"% from MATLAB\n1.5 -2 1000;\n5 0.25 -7;\n", "", ""),
+        (b"1,5 -2 1000\n5 0,25 -7", "", ""),
+        (b"\"1,5\",\"-2\",\"1 000\"\n5, \"0,25\", -7", "", ""),
+        (b"sep=;\n1.5;-2;1,000\n5;0.25;-7", "", ""),
+        (b"Co\xfbts pour 2024;;;\n;;;\n;a;b;c\nx;1,5;-2;1000\ny;5;0,25;-7\n", "", "row labels"),
+        (b"\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,1000\n\"2\",5,0.25,-7\n", "", "row labels"),
+        (b"\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 1000\n\"2\" 5 0.25 -7\n", "", "row labels"),
+        (b",0,1,2\n0,1.5,-2,1000\n1,5,0.25,-7\n", "", "skipped line 1"),
+        (b"\"unit\ncost\",b,c,\n1.5,-2,1000,\n5,0.25,-7,\n", "", "skipped line 1"),
+        (b"Table 7\n1.5 -2 1000\n5 0.25 -7\n", "", "Table 7"),
+        (b"0,1,2\n1.5,-2,1000\n5,0.25,-7\n", "--header", "skipped line 1"),
+        (b"10,1.5,-2,1000\n20,5,0.25,-7\n", "--labels", ""),
+        (b"1,5;-2;1.000\n5;0,25;-7", "--decimal comma", ""),
+    ] {
+        let run = solve(&desk, table, options);
+        assert!(
+            run.stdout == clean.stdout && run.stderr.contains(note),
+            "{}: {}",
+            String::from_utf8_lossy(table),
+            run.stderr
+        );
+    }
+    assert_eq!(
+        solve(&desk, b"1,5\n2,25\n", "--decimal comma").stdout,
+        solve(&desk, b"1.5\n2.25\n", "").stdout
+    );
+    assert!(solve(&desk, b"1,234\n5,678\n", "").stderr.contains("ambiguous"));
+}
+
+#[test]
+fn faults_and_ambiguities_are_refused_with_their_place() {
+    let desk = Desk::new();
+    for (table, expected) in [
+        ("1,2\n3,\n", "line 2 (row 2), column 2: the cell is empty"),
+        (",2,3\n4,5,6\n", "line 1 (row 1), column 1: the cell is empty"),
+        ("1\n\"\"\n3\n", "line 2 (row 2), column 1: the cell is empty"),
+        ("a,b,c\n1,2,3\n\n4,5\n", "line 4 (row 2), column 3: this row has 2 values"),
+        ("NaN,NaN\n1,2\n", "(row 1), column 1: `NaN` is not a finite number"),
+        ("1;2\n#N/A;4\n", "(row 2), column 1: `#N/A`"),
+        ("1 2\n3 -Inf\n", "(row 2), column 2: `-Inf`"),
+        ("1,x,3\n4,5,6\n", "(row 1), column 2: `x` is not a number"),
+        ("x,2,3\n4,5,6\n", "(row 1), column 1: `x` is not a number"),
+        ("1,2\n3,4\ntotal,6\n", "(row 3), column 1"),
+        ("1O\n2\n", "`1O` is not a number"),
+        ("5 %\n2 %\n", "is not a number"),
+        ("1,1e999999999\n", "past the limit"),
+        ("0,1,2\n4,5,6\n", "--no-header"),
+        ("7;1,234\n4;5\n", "column 2: `1,234` is ambiguous: give --decimal point if it is 1234"),
+        ("1,5;2.5\n4;5\n", "column 2: `2.5` is not a number where the decimal mark is `,`"),
+        ("1,05\n2,25\n", "`1,05` is ambiguous"),
+        ("\"1,2\n3,4\n", "line 1: a quotation mark is never closed"),
+        ("a,b\n", "no numbers"),
+        ("", "no numbers"),
+    ] {
+        let run = solve(&desk, table.as_bytes(), "");
+        assert!(
+            run.code == 2 && run.stderr.contains("table.csv") && run.stderr.contains(expected),
+            "{table}: {}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
+fn any_mix_of_cells_is_solved_or_refused() {
+    let (desk, random) = (Desk::new(), &mut rand_chacha::ChaCha8Rng::seed_from_u64(0));
+    let pieces = [
+        "0", "1", "2", "-3", "1,5", ".", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "é", "#",
+        "nan", "sep=",
+    ];
+    let mut solved = 0;
+    for round in 0..300 {
+        let table: String = (0..random.random_range(1..9))
+            .map(|_| pieces[random.random_range(0..pieces.len())])
+            .collect();
+        let code = solve(&desk, table.as_bytes(), ["", "--header", "--labels"][round % 3]).code;
+        assert!(code == 0 || code == 2, "{table:?}");
+        solved += usize::from(code == 0);
+    }
+    assert!(solved > 10);
+}
