@@ -12,7 +12,7 @@ use hyperdp_polyhedra::Format;
 
 use crate::args::{Formulation, ModelArgs};
 use crate::report::FORMULA_STARTS;
-use crate::table::{self, Dialect, Table};
+use crate::table::{self, Dialect, Remarks, Table};
 
 pub(crate) enum Model {
     Lexmat(Lexmat),
@@ -160,7 +160,7 @@ impl ModelArgs {
 
     /// A table that agrees with `--rows` and `--cols`, where those are given.
     pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
-        let table = read_table(path, dialect)?;
+        let (table, _) = read_table(path, dialect)?;
         for (option, given, found) in
             [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
         {
@@ -179,7 +179,7 @@ impl ModelArgs {
     /// Reads `name,value` rows. A variable that is left out is 0.
     pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
         let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
-        let Table { labels, values, cols } = read_table(path, dialect)?;
+        let (Table { labels, values, cols }, remarks) = read_table(path, dialect)?;
         if cols != 1 {
             invalid!(
                 "{}: each row must be a name and one value, but there are {cols} values",
@@ -187,6 +187,15 @@ impl ModelArgs {
             );
         }
         let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
+        let is_variable = |(_, name): &&(usize, String)| {
+            dialect.header.is_none() && index.contains_key(name.as_str())
+        };
+        if let Some((line, name)) = remarks.headings.iter().find(is_variable) {
+            invalid!(
+                "{}: line {line}: `{name}` has no number; if this is a header, give --header",
+                path.display()
+            );
+        }
         let mut dense = vec![None; variables.len()];
         for ((line, name), value) in labels.into_iter().zip(values) {
             let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
@@ -204,7 +213,7 @@ impl ModelArgs {
     }
 }
 
-fn read_table(path: &Path, dialect: Dialect) -> Result<Table> {
+fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {
     let name = if path == Path::new("-") {
         "standard input".to_owned()
     } else {
@@ -214,7 +223,7 @@ fn read_table(path: &Path, dialect: Dialect) -> Result<Table> {
         table::parse(&read_text(path)?, dialect).map_err(|error| error.at(&name))?;
     remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
     remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
-    Ok(table)
+    Ok((table, remarks))
 }
 
 fn single<T: Copy>(option: &str, values: &[T]) -> Result<Option<T>> {

@@ -110,8 +110,6 @@ pub(crate) fn cycle_text(states: &[String]) -> String {
 
 /// The start of a piece of input, short enough to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
-    }
+    let start = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c });
+    start.chain(text.chars().nth(40).into_iter().flat_map(|_| "...".chars())).collect()
 }

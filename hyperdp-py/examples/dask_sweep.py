@@ -9,10 +9,9 @@ from __future__ import annotations
 import sys
 from statistics import mean
 
+import hyperdp
 import numpy as np
 from distributed import Client, LocalCluster
-
-import hyperdp
 
 ROWS, COLS = 12, 4
 
@@ -29,12 +28,20 @@ def price_of_distinct_rows(client: Client, bounds: range, seeds: range) -> dict[
             # Each model is compiled once, on a worker, and pickled to wherever it is needed.
             model = client.submit(hyperdp.lexmat, ROWS, COLS, bound, weak=weak)
             futures[bound, weak] = [client.submit(solve, model, seed) for seed in seeds]
-    means = {key: mean(best.objective for best in client.gather(row)) for key, row in futures.items()}
+    means = {
+        key: mean(best.objective for best in client.gather(row)) for key, row in futures.items()
+    }
     return {bound: means[bound, False] - means[bound, True] for bound in bounds}
 
 
 def local_cluster() -> LocalCluster:
-    return LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
+    return LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+    )
 
 
 if __name__ == "__main__":

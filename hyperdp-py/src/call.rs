@@ -12,8 +12,18 @@ use pyo3::prelude::*;
 use rayon::ThreadPool;
 use tracing_subscriber::layer::{Context, SubscriberExt};
 
-pyo3::create_exception!(hyperdp, CycleError, PyValueError, "The states of a model need each other in a cycle.");
-pyo3::create_exception!(hyperdp, LimitError, PyRuntimeError, "A limit on time, memory or size was reached.");
+pyo3::create_exception!(
+    hyperdp,
+    CycleError,
+    PyValueError,
+    "The states of a model need each other in a cycle."
+);
+pyo3::create_exception!(
+    hyperdp,
+    LimitError,
+    PyRuntimeError,
+    "A limit on time, memory or size was reached."
+);
 
 thread_local! {
     static SCOPES: RefCell<Vec<Limits>> = RefCell::default();
@@ -28,9 +38,13 @@ pub(crate) fn push_limits(seconds: Option<f64>, memory: Option<u64>) -> PyResult
     let mut limits = limits();
     if let Some(seconds) = seconds {
         let time = Duration::try_from_secs_f64(seconds);
-        limits = limits.with_time(time.map_err(|_| PyValueError::new_err("the time must be a number of seconds, 0 or more"))?);
+        limits = limits.with_time(time.map_err(|_| {
+            PyValueError::new_err("the time must be a number of seconds, 0 or more")
+        })?);
     }
-    SCOPES.with_borrow_mut(|scopes| scopes.push(memory.into_iter().fold(limits, Limits::with_memory)));
+    SCOPES.with_borrow_mut(|scopes| {
+        scopes.push(memory.into_iter().fold(limits, Limits::with_memory))
+    });
     Ok(())
 }
 
@@ -58,11 +72,16 @@ fn pool() -> PyResult<&'static ThreadPool> {
     if let Some((_, pool)) = known.filter(|&(process, _)| process == std::process::id()) {
         return Ok(pool);
     }
-    let pool = rayon::ThreadPoolBuilder::new().build().map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .build()
+        .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
     Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
 }
 
-pub(crate) fn call<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
+pub(crate) fn call<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
     let (stop, warnings) = (Arc::new(AtomicBool::new(false)), Warnings::default());
     let (limits, pool) = (limits().with_stop_flag(Arc::clone(&stop)), pool()?);
     let subscriber = tracing_subscriber::registry().with(warnings.clone());
@@ -75,7 +94,10 @@ pub(crate) fn call<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + S
                 result = Some(tracing::subscriber::with_default(subscriber, || limits.run(work)));
                 drop(running);
             });
-            while signal.is_none() && ended.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            while signal.is_none()
+                && ended.recv_timeout(Duration::from_millis(50))
+                    == Err(mpsc::RecvTimeoutError::Timeout)
+            {
                 signal = Python::attach(|py| py.check_signals()).err();
             }
             stop.store(true, Ordering::Relaxed);
@@ -84,7 +106,8 @@ pub(crate) fn call<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + S
     if let Some(signal) = signal {
         return Err(signal);
     }
-    let messages = std::mem::take(&mut *warnings.0.lock().expect("nothing panics while it is held"));
+    let messages =
+        std::mem::take(&mut *warnings.0.lock().expect("nothing panics while it is held"));
     for message in messages {
         py.import("warnings")?.call_method1("warn", (message, py.None(), 2))?;
     }
@@ -97,7 +120,9 @@ struct Warnings(Arc<Mutex<Vec<String>>>);
 impl<S: tracing::Subscriber> tracing_subscriber::Layer<S> for Warnings {
     fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
         if let (tracing::Level::WARN, Ok(mut all)) = (*event.metadata().level(), self.0.lock()) {
-            event.record(&mut |_: &tracing::field::Field, value: &dyn Debug| all.push(format!("{value:?}")));
+            event.record(&mut |_: &tracing::field::Field, value: &dyn Debug| {
+                all.push(format!("{value:?}"))
+            });
         }
     }
 }

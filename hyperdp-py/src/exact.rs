@@ -42,11 +42,15 @@ impl<'py> IntoPyObject<'py> for Exact {
             return Ok(small.into_pyobject(py)?.into_any());
         }
         // `int` refuses more than 4,300 digits of text, but takes any `Decimal`.
-        let integer = |digits: &str| py.import("decimal")?.call_method1("Decimal", (digits,))?.call_method0("__int__");
+        let integer = |digits: &str| {
+            py.import("decimal")?.call_method1("Decimal", (digits,))?.call_method0("__int__")
+        };
         let text = format!("{:#}", self.0);
         match text.split_once('/') {
             None => integer(&text),
-            Some((above, below)) => py.import("fractions")?.call_method1("Fraction", (integer(above)?, integer(below)?)),
+            Some((above, below)) => {
+                py.import("fractions")?.call_method1("Fraction", (integer(above)?, integer(below)?))
+            }
         }
     }
 }

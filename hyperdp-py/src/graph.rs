@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use hyperdp_core::file::{ModelFile, extension};
 use hyperdp_core::linear::LinearModel;
-use hyperdp_core::{Derivation, Hypergraph, Limits, Number, Objective, Result, Sense, Solution, invalid};
+use hyperdp_core::{
+    Derivation, Hypergraph, Limits, Number, Objective, Result, Sense, Solution, invalid,
+};
 use hyperdp_polyhedra::{Inequality, Separation};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -39,7 +41,13 @@ fn row(inequality: Inequality) -> Row {
 impl Graph {
     fn steps(&self, derivation: &Derivation) -> Vec<Step> {
         let tails = |arc| self.0.tails(arc).iter().map(|tail| tail.index()).collect();
-        derivation.flows().iter().map(|&(arc, flow)| (self.0.head(arc).index(), tails(arc), self.0.label(arc).to_owned(), flow)).collect()
+        derivation
+            .flows()
+            .iter()
+            .map(|&(arc, flow)| {
+                (self.0.head(arc).index(), tails(arc), self.0.label(arc).to_owned(), flow)
+            })
+            .collect()
     }
 
     fn found(&self, solution: Solution) -> Found {
@@ -56,7 +64,9 @@ impl Graph {
         solutions.map(keep).collect()
     }
 
-    fn with_objective((graph, objective): (Hypergraph, Objective)) -> Result<(Self, Vec<Exact>, bool)> {
+    fn with_objective(
+        (graph, objective): (Hypergraph, Objective),
+    ) -> Result<(Self, Vec<Exact>, bool)> {
         let costs = exact(objective.costs_for(graph.variables())?.into_owned());
         Ok((Self(graph), costs, objective.sense() == Sense::Maximize))
     }
@@ -89,8 +99,15 @@ impl Graph {
     /// The caller's own objects where there are any, and otherwise names.
     fn states(&self, py: Python<'_>, indices: Vec<usize>) -> PyResult<Vec<Py<PyAny>>> {
         let object = |index: usize| {
-            let state = self.0.states().nth(index).ok_or_else(|| pyo3::exceptions::PyIndexError::new_err(index))?;
-            self.0.state::<State>(state).map_or_else(|| self.0.state_name(state).into_py_any(py), |own| Ok(own.1.clone_ref(py)))
+            let state = self
+                .0
+                .states()
+                .nth(index)
+                .ok_or_else(|| pyo3::exceptions::PyIndexError::new_err(index))?;
+            self.0.state::<State>(state).map_or_else(
+                || self.0.state_name(state).into_py_any(py),
+                |own| Ok(own.1.clone_ref(py)),
+            )
         };
         indices.into_iter().map(object).collect()
     }
@@ -99,18 +116,53 @@ impl Graph {
         call(py, || Ok(self.0.solve(&objective(costs, maximize))?.map(|best| self.found(best))))
     }
 
-    fn best(&self, py: Python<'_>, costs: Vec<Exact>, maximize: bool, count: usize, distinct: bool) -> PyResult<Vec<Found>> {
+    fn best(
+        &self,
+        py: Python<'_>,
+        costs: Vec<Exact>,
+        maximize: bool,
+        count: usize,
+        distinct: bool,
+    ) -> PyResult<Vec<Found>> {
         let objective = objective(costs, maximize);
-        call(py, || self.all(if distinct { self.0.best_distinct(&objective) } else { self.0.best(&objective) }?.take(count)))
+        call(py, || {
+            self.all(
+                if distinct { self.0.best_distinct(&objective) } else { self.0.best(&objective) }?
+                    .take(count),
+            )
+        })
     }
 
-    fn sample(&self, py: Python<'_>, costs: Vec<Exact>, maximize: bool, count: usize, seed: u64, temperature: f64) -> PyResult<Vec<Found>> {
-        call(py, || self.all(self.0.sample_weighted(&objective(costs, maximize), temperature, seed)?.take(count)))
+    fn sample(
+        &self,
+        py: Python<'_>,
+        costs: Vec<Exact>,
+        maximize: bool,
+        count: usize,
+        seed: u64,
+        temperature: f64,
+    ) -> PyResult<Vec<Found>> {
+        call(py, || {
+            self.all(
+                self.0.sample_weighted(&objective(costs, maximize), temperature, seed)?.take(count),
+            )
+        })
     }
 
-    fn decompose(&self, py: Python<'_>, costs: Vec<Exact>, flows: Vec<f64>) -> PyResult<Vec<(f64, Found)>> {
+    fn decompose(
+        &self,
+        py: Python<'_>,
+        costs: Vec<Exact>,
+        flows: Vec<f64>,
+    ) -> PyResult<Vec<(f64, Found)>> {
         let objective = objective(costs, false);
-        call(py, || self.0.decompose(&flows)?.into_iter().map(|(weight, part)| Ok((weight, self.found(self.0.evaluate(part, &objective)?)))).collect())
+        call(py, || {
+            self.0
+                .decompose(&flows)?
+                .into_iter()
+                .map(|(weight, part)| Ok((weight, self.found(self.0.evaluate(part, &objective)?))))
+                .collect()
+        })
     }
 
     fn count(&self, py: Python<'_>) -> PyResult<Exact> {
@@ -119,12 +171,28 @@ impl Graph {
 
     fn check(&self, py: Python<'_>) -> PyResult<Check> {
         let check = call(py, || self.0.check())?;
-        let violations = check.violations.iter().map(|found| (found.kind.to_string(), found.states.clone(), found.element.clone(), found.to_string()));
+        let violations = check.violations.iter().map(|found| {
+            (found.kind.to_string(), found.states.clone(), found.element.clone(), found.to_string())
+        });
         let witness = check.witness.as_ref().map(|witness| self.steps(witness));
-        Ok((check.passed(), check.binary, check.tags.to_string(), violations.collect(), witness, check.to_string()))
+        Ok((
+            check.passed(),
+            check.binary,
+            check.tags.to_string(),
+            violations.collect(),
+            witness,
+            check.to_string(),
+        ))
     }
 
-    fn export(&self, py: Python<'_>, costs: Vec<Exact>, maximize: bool, path: PathBuf, integer: bool) -> PyResult<()> {
+    fn export(
+        &self,
+        py: Python<'_>,
+        costs: Vec<Exact>,
+        maximize: bool,
+        path: PathBuf,
+        integer: bool,
+    ) -> PyResult<()> {
         let objective = objective(costs, maximize);
         call(py, || match extension(&path).as_str() {
             _ if !integer => self.0.export(&objective, path),
@@ -141,20 +209,32 @@ impl Graph {
     /// right-hand side, and each column's cost, lower bound, upper bound and integrality.
     fn arrays(&self, py: Python<'_>, costs: Vec<Exact>, integer: bool) -> PyResult<[Vec<u8>; 8]> {
         call(py, || {
-            let (limits, formulation) = (Limits::current(), self.0.formulation(&objective(costs, false))?);
+            let (limits, formulation) =
+                (Limits::current(), self.0.formulation(&objective(costs, false))?);
             let model = if integer { formulation.integer()? } else { formulation };
-            limits.require("the sparse arrays", (48 * model.nonzero_count() + 80 * model.column_count()) as u128)?;
+            limits.require(
+                "the sparse arrays",
+                (48 * model.nonzero_count() + 80 * model.column_count()) as u128,
+            )?;
             let (mut arrays, mut entries, mut count) = (<[Vec<u8>; 8]>::default(), Vec::new(), 0);
             let mut push = |array: usize, value: f64| arrays[array].extend(value.to_ne_bytes());
             (0..model.row_count()).for_each(|row| push(3, model.row(row).to_f64().0));
             for index in 0..model.column_count() {
                 limits.check_step(index)?;
                 model.entries(index, &mut entries);
-                entries.iter().for_each(|(row, value)| _ = (push(1, *row as f64), push(2, value.to_f64())));
+                entries
+                    .iter()
+                    .for_each(|(row, value)| _ = (push(1, *row as f64), push(2, value.to_f64())));
                 count += entries.len();
                 let column = model.column(index);
                 let (lower, upper) = column.bounds.to_f64();
-                let facts = [(0, count as f64), (4, column.cost.to_f64()), (5, lower), (6, upper), (7, column.integer.into())];
+                let facts = [
+                    (0, count as f64),
+                    (4, column.cost.to_f64()),
+                    (5, lower),
+                    (6, upper),
+                    (7, column.integer.into()),
+                ];
                 facts.into_iter().for_each(|(array, value)| push(array, value));
             }
             Ok(arrays)
@@ -163,14 +243,23 @@ impl Graph {
 
     fn hull(&self, py: Python<'_>) -> PyResult<Hull> {
         let hull = call(py, || hyperdp_polyhedra::hull(&self.0))?;
-        let (dimension, text, rows) = (hull.dimension(), hull.to_string(), |all: Vec<_>| all.into_iter().map(row).collect());
-        Ok((dimension, hull.generators.points.into_iter().map(exact).collect(), rows(hull.equations), rows(hull.facets), text))
+        let (dimension, text, rows) =
+            (hull.dimension(), hull.to_string(), |all: Vec<_>| all.into_iter().map(row).collect());
+        Ok((
+            dimension,
+            hull.generators.points.into_iter().map(exact).collect(),
+            rows(hull.equations),
+            rows(hull.facets),
+            text,
+        ))
     }
 
     fn separate(&self, py: Python<'_>, point: Vec<Exact>) -> PyResult<Separated> {
         let point: Vec<Number> = point.into_iter().map(|value| value.0).collect();
         Ok(match call(py, || hyperdp_polyhedra::separate(&self.0, &point))? {
-            Separation::Inside(parts) => (parts.into_iter().map(|(weight, part)| (Exact(weight), part)).collect(), None),
+            Separation::Inside(parts) => {
+                (parts.into_iter().map(|(weight, part)| (Exact(weight), part)).collect(), None)
+            }
             Separation::Outside(cut) => (Vec::new(), Some(row(cut))),
         })
     }

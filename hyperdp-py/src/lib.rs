@@ -22,37 +22,70 @@ use pyo3::prelude::*;
 struct Plugin(Box<dyn Oracle + Send>);
 
 fn objective(costs: Vec<Exact>, maximize: bool) -> Objective {
-    Objective::new(if maximize { Sense::Maximize } else { Sense::Minimize }, costs.into_iter().map(|cost| cost.0))
+    Objective::new(
+        if maximize { Sense::Maximize } else { Sense::Minimize },
+        costs.into_iter().map(|cost| cost.0),
+    )
 }
 
 fn whole<T: TryFrom<i128>>(what: &str, number: &Number) -> Result<T> {
     match number.to_i128().and_then(|whole| whole.try_into().ok()) {
         Some(whole) => Ok(whole),
-        None => hyperdp_core::invalid!("{what} must be a whole number from 0 to 1e18, not {number}"),
+        None => {
+            hyperdp_core::invalid!("{what} must be a whole number from 0 to 1e18, not {number}")
+        }
     }
 }
 
 #[pymethods]
 impl Plugin {
     #[staticmethod]
-    fn lexmat(py: Python<'_>, shape: [Exact; 3], weak: bool, decreasing: bool, formulation: &str) -> PyResult<Self> {
+    fn lexmat(
+        py: Python<'_>,
+        shape: [Exact; 3],
+        weak: bool,
+        decreasing: bool,
+        formulation: &str,
+    ) -> PyResult<Self> {
         let [rows, cols, bound] = &shape;
         call(py, || {
-            let lexmat = Lexmat::new(whole("rows", &rows.0)?, whole("cols", &cols.0)?, whole("the bound", &bound.0)?)?;
-            Ok(Self(Box::new(lexmat.weak(weak).decreasing(decreasing).with_recurrence(formulation.parse()?)?)))
+            let lexmat = Lexmat::new(
+                whole("rows", &rows.0)?,
+                whole("cols", &cols.0)?,
+                whole("the bound", &bound.0)?,
+            )?;
+            Ok(Self(Box::new(
+                lexmat.weak(weak).decreasing(decreasing).with_recurrence(formulation.parse()?)?,
+            )))
         })
     }
 
     #[staticmethod]
     fn orbitope(py: Python<'_>, shape: [Exact; 2], kind: &str, strict: bool) -> PyResult<Self> {
         let [rows, cols] = &shape;
-        call(py, || Ok(Self(Box::new(Orbitope::new(kind.parse()?, whole("rows", &rows.0)?, whole("cols", &cols.0)?)?.strict(strict)))))
+        call(py, || {
+            Ok(Self(Box::new(
+                Orbitope::new(kind.parse()?, whole("rows", &rows.0)?, whole("cols", &cols.0)?)?
+                    .strict(strict),
+            )))
+        })
     }
 
-    fn solve(&self, py: Python<'_>, costs: Vec<Exact>, maximize: bool) -> PyResult<Option<(Exact, Vec<i64>, bool)>> {
+    fn solve(
+        &self,
+        py: Python<'_>,
+        costs: Vec<Exact>,
+        maximize: bool,
+    ) -> PyResult<Option<(Exact, Vec<i64>, bool)>> {
         let best = call(py, || self.0.solve(&objective(costs, maximize)))?;
         // A built-in model's entries are at most 10^18.
-        Ok(best.map(|best| (Exact(best.objective), best.point.into_iter().map(|entry| entry as i64).collect(), best.exact)))
+        Ok(best.map(|best| {
+            (
+                Exact(best.objective),
+                best.point.into_iter().map(|entry| entry as i64).collect(),
+                best.exact,
+            )
+        }))
     }
 
     fn compile(&self, py: Python<'_>) -> PyResult<Graph> {
@@ -68,8 +101,15 @@ fn check_file(py: Python<'_>, path: PathBuf, seed: u64) -> PyResult<Verdict> {
     call(py, || {
         let description = Description::read(&path)?;
         let verdict = description.check(seed)?;
-        let witness = verdict.witness.map(|witness| (exact(witness.point), exact(witness.objective)));
-        Ok((verdict.status.to_string(), verdict.method.to_string(), verdict.reason, description.names().to_vec(), witness))
+        let witness =
+            verdict.witness.map(|witness| (exact(witness.point), exact(witness.objective)));
+        Ok((
+            verdict.status.to_string(),
+            verdict.method.to_string(),
+            verdict.reason,
+            description.names().to_vec(),
+            witness,
+        ))
     })
 }
 

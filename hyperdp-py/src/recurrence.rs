@@ -52,7 +52,9 @@ struct Recurrence<'py> {
 
 fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize> {
     let next = numbers.len();
-    numbers.get_item(key)?.map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
+    numbers
+        .get_item(key)?
+        .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
 }
 
 fn state(states: &Bound<'_, PyDict>, object: Bound<'_, PyAny>) -> PyResult<State> {
@@ -70,12 +72,19 @@ impl<'py> Recurrence<'py> {
         for arc in given.try_iter()? {
             let arc = arc?;
             let Some(tails) = arc.getattr_opt(pyo3::intern!(py, "tails"))? else {
-                return Err(PyTypeError::new_err(format!("state {head:?}: expected an Arc, found {}", arc.repr()?)));
+                return Err(PyTypeError::new_err(format!(
+                    "state {head:?}: expected an Arc, found {}",
+                    arc.repr()?
+                )));
             };
-            let tails = tails.try_iter()?.map(|tail| state(&self.states, tail?)).collect::<PyResult<Vec<_>>>()?;
+            let tails = tails
+                .try_iter()?
+                .map(|tail| state(&self.states, tail?))
+                .collect::<PyResult<Vec<_>>>()?;
             let (mut new, cost) = (arcs.arc(tails), arc.getattr(pyo3::intern!(py, "cost"))?);
             self.has_floats.set(self.has_floats.get() || cost.is_instance_of::<PyFloat>());
-            new.cost(cost.extract::<Exact>()?.0).label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
+            new.cost(cost.extract::<Exact>()?.0)
+                .label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
             for (name, amount) in arc.getattr(pyo3::intern!(py, "adds"))?.cast::<PyDict>()? {
                 new.add(number(&self.variables, &name)?, amount.extract()?);
             }
@@ -113,16 +122,37 @@ impl Model for Recurrence<'_> {
 
     fn tag(&self, state: &State) -> Option<Tag> {
         let tag = self.tag.as_ref()?;
-        self.attempt(|| tag.call1((state.1.bind(tag.py()),))?.try_iter()?.map(|element| number(&self.elements, &element?)).collect())
+        self.attempt(|| {
+            tag.call1((state.1.bind(tag.py()),))?
+                .try_iter()?
+                .map(|element| number(&self.elements, &element?))
+                .collect()
+        })
     }
 }
 
 /// Also returns whether any arc's cost was a float. `variables` is filled with those that arcs add to.
 #[pyfunction]
-pub(crate) fn compile<'py>(root: Bound<'py, PyAny>, arcs: Bound<'py, PyAny>, tag: Option<Bound<'py, PyAny>>, variables: Bound<'py, PyDict>) -> PyResult<(Graph, bool)> {
-    let (states, elements, (has_floats, error)) = (PyDict::new(root.py()), PyDict::new(root.py()), Default::default());
-    let model = Recurrence { root: state(&states, root)?, arcs, tag, states, variables, elements, has_floats, error };
-    let graph = limits().run(|| Hypergraph::compile(&model)?.with_element_names(model.names(&model.elements)));
+pub(crate) fn compile<'py>(
+    root: Bound<'py, PyAny>,
+    arcs: Bound<'py, PyAny>,
+    tag: Option<Bound<'py, PyAny>>,
+    variables: Bound<'py, PyDict>,
+) -> PyResult<(Graph, bool)> {
+    let (states, elements, (has_floats, error)) =
+        (PyDict::new(root.py()), PyDict::new(root.py()), Default::default());
+    let model = Recurrence {
+        root: state(&states, root)?,
+        arcs,
+        tag,
+        states,
+        variables,
+        elements,
+        has_floats,
+        error,
+    };
+    let graph = limits()
+        .run(|| Hypergraph::compile(&model)?.with_element_names(model.names(&model.elements)));
     match model.error.take() {
         Some(raised) => Err(raised),
         None => Ok((Graph(graph.map_err(exception)?), model.has_floats.get())),

@@ -16,13 +16,12 @@ from fractions import Fraction
 from pathlib import Path
 
 import highspy
+import hyperdp
 import numpy as np
 import pyscipopt
 import pytest
 import scipy.optimize
 from distributed import Client
-
-import hyperdp
 from hyperdp import Arc
 
 ROOT = Path(__file__).parents[2]
@@ -31,7 +30,10 @@ WEIGHTS, PROFITS = [4, 6, 1, 5, 3], [8, 11, 3, 7, 6]
 
 
 def members(rows, cols, bound):
-    return [np.array(m) for m in itertools.combinations(itertools.product(range(bound + 1), repeat=cols), rows)]
+    return [
+        np.array(m)
+        for m in itertools.combinations(itertools.product(range(bound + 1), repeat=cols), rows)
+    ]
 
 
 def knapsack():
@@ -54,20 +56,38 @@ def packings():
 def test_any_layout_and_type_of_table_gives_the_same_matrix():
     expected = min(members(3, 2, 2), key=lambda matrix: (matrix * COSTS).sum())
     wide = np.repeat(COSTS[::-1], 2, axis=1)
-    exact = [COSTS.tolist(), np.asfortranarray(COSTS), wide[::-1, ::2], COSTS.astype(">i2"), COSTS.astype(object)]
+    exact = [
+        COSTS.tolist(),
+        np.asfortranarray(COSTS),
+        wide[::-1, ::2],
+        COSTS.astype(">i2"),
+        COSTS.astype(object),
+    ]
     for costs in [*exact, COSTS.astype(np.float32), COSTS * 1.0]:
         best = hyperdp.solve_lexmat(costs, bound=2)
         assert best.objective == -10 and np.array_equal(best.matrix, expected)
         assert type(best.objective) is (int if any(costs is other for other in exact) else float)
     assert hyperdp.solve_lexmat(COSTS, 0).status == "infeasible"
-    assert hyperdp.solve_orbitope([[-1, 3], [2, -5]], maximize=True).matrix.tolist() == [[1, 1], [1, 0]]
+    assert hyperdp.solve_orbitope([[-1, 3], [2, -5]], maximize=True).matrix.tolist() == [
+        [1, 1],
+        [1, 0],
+    ]
 
 
 def test_numbers_stay_exact():
-    assert hyperdp.solve_lexmat([[2**70 + 1]], 10**18, maximize=True).objective == (2**70 + 1) * 10**18
-    assert hyperdp.solve_lexmat(np.array([[2**64 - 1]], dtype=np.uint64), 1, maximize=True).objective == 2**64 - 1
-    assert hyperdp.solve_lexmat([[Fraction(1, 3), Decimal("0.1")]], 1, maximize=True).objective == Fraction(13, 30)
-    squares = hyperdp.compile(15, lambda level: [Arc(level - 1, level - 1)] if level else [Arc(), Arc()])
+    assert (
+        hyperdp.solve_lexmat([[2**70 + 1]], 10**18, maximize=True).objective == (2**70 + 1) * 10**18
+    )
+    assert (
+        hyperdp.solve_lexmat(np.array([[2**64 - 1]], dtype=np.uint64), 1, maximize=True).objective
+        == 2**64 - 1
+    )
+    assert hyperdp.solve_lexmat(
+        [[Fraction(1, 3), Decimal("0.1")]], 1, maximize=True
+    ).objective == Fraction(13, 30)
+    squares = hyperdp.compile(
+        15, lambda level: [Arc(level - 1, level - 1)] if level else [Arc(), Arc()]
+    )
     assert squares.count() == 2**2**15
 
 
@@ -96,12 +116,17 @@ def test_a_recurrence_of_ones_own_answers_every_query():
     assert [found.objective for found in model.best(99, PROFITS, maximize=True)] == values
     best = model.solve(dict(enumerate(PROFITS)), maximize=True)
     assert best.objective == sum(PROFITS[item] for item in best.variables) == values[0]
-    assert [step.head[0] for step in best.derivation if step.label == "take"] == list(best.variables)
+    assert [step.head[0] for step in best.derivation if step.label == "take"] == list(
+        best.variables
+    )
     assert model.sample(20, seed=1) == model.sample(20, seed=1) != model.sample(20, seed=2)
     assert sorted(map(tuple, model.hull().vertices)) == packings()
 
     inside = model.separate([Fraction(1, 3)] * 5)
-    assert all(sum(weight * part.get(item, 0) for weight, part in inside.combination) == Fraction(1, 3) for item in range(5))
+    assert all(
+        sum(weight * part.get(item, 0) for weight, part in inside.combination) == Fraction(1, 3)
+        for item in range(5)
+    )
     cut = model.separate([1, 1, 0, 0.1, 0]).inequality
     left = np.array([cut.coefficients.get(item, 0) for item in range(5)])
     assert max(left @ x for x in packings()) == cut.rhs < left @ [1, 1, 0, 0.1, 0]
@@ -110,7 +135,9 @@ def test_a_recurrence_of_ones_own_answers_every_query():
 
 
 def test_violations_name_states_and_elements():
-    model = hyperdp.compile("pair", lambda s: [Arc("half", "half")] if s == "pair" else [Arc()], tag=lambda _: ["x"])
+    model = hyperdp.compile(
+        "pair", lambda s: [Arc("half", "half")] if s == "pair" else [Arc()], tag=lambda _: ["x"]
+    )
     check = model.check()
     assert not check.binary and check.witness[-1].times == 2
     assert (check.violations[0].kind, check.violations[0].element) == ("disjointness", "x")
@@ -126,7 +153,10 @@ def test_an_exception_in_the_recurrence_arrives_unchanged():
         if state == 3:
             raise raised
 
-    for options in [{"arcs": failing}, {"arcs": lambda _: [Arc()], "tag": lambda _: list(failing(3))}]:
+    for options in [
+        {"arcs": failing},
+        {"arcs": lambda _: [Arc()], "tag": lambda _: list(failing(3))},
+    ]:
         with pytest.raises(LookupError) as caught:
             hyperdp.compile(0, **options)
         assert caught.value is raised and caught.traceback[-1].name == "failing"
@@ -136,11 +166,16 @@ def test_files(tmp_path):
     model = knapsack()
     for name in ["model.json", "model.hdp"]:
         model.save(tmp_path / name, PROFITS, maximize=True)
-        assert hyperdp.load(tmp_path / name).solve().objective == model.solve(PROFITS, maximize=True).objective
+        assert (
+            hyperdp.load(tmp_path / name).solve().objective
+            == model.solve(PROFITS, maximize=True).objective
+        )
     with pytest.warns(UserWarning, match="names that solvers would misread"):
         model.export(tmp_path / "model.lp", integer=True)
     assert hyperdp.check_file(tmp_path / "model.lp").status == "integral"
-    assert hyperdp.check_file(ROOT / "examples/data/triangle.lp").witness == dict.fromkeys("abc", Fraction(1, 2))
+    assert hyperdp.check_file(ROOT / "examples/data/triangle.lp").witness == dict.fromkeys(
+        "abc", Fraction(1, 2)
+    )
     with pytest.raises(FileNotFoundError, match="absent.json"):
         hyperdp.load(tmp_path / "absent.json")
     assert xml.dom.minidom.parseString(model._repr_svg_()).documentElement.tagName == "svg"
@@ -150,7 +185,9 @@ def test_files(tmp_path):
 def test_the_sparse_formulation_has_the_same_optimum():
     model = hyperdp.lexmat(3, 2, 2, formulation="angulo")
     form = model.formulation(COSTS)
-    found = scipy.optimize.linprog(form.cost, A_eq=form.matrix, b_eq=form.rhs, bounds=np.c_[form.lower, form.upper])
+    found = scipy.optimize.linprog(
+        form.cost, A_eq=form.matrix, b_eq=form.rhs, bounds=np.c_[form.lower, form.upper]
+    )
     [(weight, solution)] = model.decompose(found.x[6:], COSTS)
     assert (weight, found.fun, solution.objective) == pytest.approx((1, -10, -10))
 
@@ -182,7 +219,11 @@ def test_models_and_results_pickle():
     for model, costs in [(knapsack(), PROFITS), (hyperdp.lexmat(3, 2, 2), COSTS)]:
         again = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(model))))
         results = [model.best(5, costs), model.check(), model.hull()]
-        assert [again.best(5, costs), again.check(), again.hull()] == pickle.loads(pickle.dumps(results)) == results
+        assert (
+            [again.best(5, costs), again.check(), again.hull()]
+            == pickle.loads(pickle.dumps(results))
+            == results
+        )
 
 
 def test_a_long_call_releases_the_gil_and_stops_on_ctrl_c():
@@ -213,13 +254,20 @@ def test_the_dask_sweep_matches_a_plain_loop(monkeypatch):
         found = dask_sweep.price_of_distinct_rows(client, range(1, 3), range(4))
     tables = [np.random.default_rng(seed).integers(-100, 101, (12, 4)) for seed in range(4)]
     for bound, price in found.items():
-        gaps = [hyperdp.solve_lexmat(c, bound).objective - hyperdp.solve_lexmat(c, bound, weak=True).objective for c in tables]
+        gaps = [
+            hyperdp.solve_lexmat(c, bound).objective
+            - hyperdp.solve_lexmat(c, bound, weak=True).objective
+            for c in tables
+        ]
         assert price == np.mean(gaps) > 0
 
 
 def test_the_documentation_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks, scope = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL), {}
+    blocks, scope = (
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL),
+        {},
+    )
     assert len(blocks) > 2
     for block in blocks:
         exec(block, scope)

@@ -43,7 +43,12 @@ impl Row {
         self.objective = solution.map(|best| best.objective);
     }
 
-    fn solve_linear(&mut self, model: &impl LinearModel, instance: &Instance) -> Result<()> {
+    /// Also returns the optimal values of the columns.
+    fn solve_linear(
+        &mut self,
+        model: &impl LinearModel,
+        instance: &Instance,
+    ) -> Result<Option<Vec<Number>>> {
         let (nonzeros, seconds) = (
             model.nonzero_count(),
             Limits::current().time_left().unwrap_or(Duration::MAX).as_secs_f64(),
@@ -63,8 +68,9 @@ impl Row {
         }
         let outcome = timed(&mut self.solve, || solve_linear(model))?;
         self.status = outcome.status.to_string();
-        self.objective = outcome.solution.map(|best| best.objective).filter(|_| self.is_finished());
-        Ok(())
+        let best = outcome.solution.filter(|_| self.is_finished());
+        self.objective = best.as_ref().map(|best| best.objective.clone());
+        Ok(best.map(|best| best.point))
     }
 }
 
@@ -137,7 +143,20 @@ impl Method {
                 let graph = build(model, recurrence, row)?;
                 let formulation = graph.formulation(objective)?;
                 if let Self::Lp(_) = self {
-                    return row.solve_linear(&formulation, instance);
+                    // The solver's vertex is decoded and priced exactly, which takes out its rounding.
+                    if let Some(values) = row.solve_linear(&formulation, instance)? {
+                        let flows: Vec<f64> =
+                            values[graph.variables().len()..].iter().map(Number::to_f64).collect();
+                        let parts = graph
+                            .decompose(&flows)
+                            .map_err(|error| Error::Numerical(error.to_string()))?;
+                        let heaviest = parts
+                            .into_iter()
+                            .max_by(|a, b| a.0.total_cmp(&b.0))
+                            .expect("the weights sum to 1");
+                        row.objective = Some(graph.evaluate(heaviest.1, objective)?.objective);
+                    }
+                    return Ok(());
                 }
                 let solution = timed(&mut row.solve, || graph.solve(objective))?;
                 row.record(solution);
@@ -194,7 +213,7 @@ fn compact_model(
     relaxed.columns_mut().iter_mut().for_each(|column| column.integer = false);
     relaxation.solve_linear(&relaxed, instance)?;
     row.lp_bound = relaxation.objective;
-    row.solve_linear(&system, instance)
+    row.solve_linear(&system, instance).map(drop)
 }
 
 /// Work that takes under 20 ms is run five times, and the least time is kept.

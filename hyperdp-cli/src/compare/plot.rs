@@ -17,16 +17,18 @@ pub(super) fn svg(
     results: &[Vec<Row>],
     figure: impl Fn(&Row) -> Option<f64>,
 ) -> Result<String> {
+    // Every method has its place, figures or none, so that it has one colour in all plots.
     let mut series: Vec<(&str, Vec<(f64, f64)>)> = Vec::new();
     for (place, rows) in results.iter().enumerate() {
-        for (row, value) in
-            rows.iter().filter_map(|row| Some((row, figure(row).filter(|&value| value > 0.0)?)))
-        {
+        for row in rows {
             let at = series.iter().position(|known| known.0 == row.method).unwrap_or_else(|| {
                 series.push((&row.method, Vec::new()));
                 series.len() - 1
             });
-            series[at].1.push((if instances.len() > 1 { place } else { at } as f64, value.log10()));
+            let x = if instances.len() > 1 { place } else { at } as f64;
+            series[at]
+                .1
+                .extend(figure(row).filter(|&value| value > 0.0).map(|value| (x, value.log10())));
         }
     }
     let labels: Vec<&str> = if instances.len() > 1 {
@@ -76,14 +78,19 @@ fn draw(
         })
         .y_label_formatter(&|&y| whole(y).map_or(String::new(), |y| format!("1e{}", y as i32)))
         .draw()?;
-    for ((at, (method, points)), colour) in (0..).zip(series).zip(COLOURS.iter().cycle()) {
+    let drawn =
+        series.iter().zip(COLOURS.iter().cycle()).filter(|(series, _)| !series.1.is_empty());
+    for (at, ((method, points), colour)) in (0..).zip(drawn) {
         let [_, red, green, blue] = colour.to_be_bytes();
         let colour = RGBColor(red, green, blue);
         // A line breaks where a method has no figure.
         for stretch in points.chunk_by(|a, b| b.0 - a.0 < 1.5) {
             chart.draw_series(LineSeries::new(stretch.iter().copied(), colour.stroke_width(2)))?;
         }
-        chart.draw_series(points.iter().map(|&point| Circle::new(point, 4, colour.filled())))?;
+        // Binarizing often has just the figures of doubling, which must show from under it.
+        let radius = if method.ends_with("doubling") { 7 } else { 4 };
+        chart
+            .draw_series(points.iter().map(|&point| Circle::new(point, radius, colour.filled())))?;
         legend.draw(&Circle::new((10, 60 + 24 * at), 5, colour.filled()))?;
         legend.draw(&Text::new(*method, (24, 54 + 24 * at), ("sans-serif", 16)))?;
     }

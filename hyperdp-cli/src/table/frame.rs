@@ -12,36 +12,14 @@ pub(super) fn strip(
     dialect: Dialect,
     remarks: &mut Remarks,
 ) -> Result<Vec<(usize, String)>> {
-    let Some(last) = rows.last() else { return Ok(Vec::new()) };
-    let (width, ends_labelled) = (last.cells.len(), kind(&last.cells[0]) == Content::Text);
-    let is_prose = |row: &&Row<'_>| {
-        let count = |wanted| row.cells.iter().filter(|cell| kind(cell) == wanted).count();
-        let (texts, values) =
-            (count(Content::Text), count(Content::Number) + count(Content::Broken));
-        let is_title = kind(&row.cells[0]) == Content::Text
-            && (texts > 1 && !row.text.contains([',', ';', '\t'])
-                || !ends_labelled && row.cells.len() != width);
-        texts > 0 && (values == 0 || is_title)
-    };
-    let mut above =
-        if dialect.header == Some(false) { 0 } else { rows.iter().take_while(is_prose).count() };
-    let has_header = above > 0
-        && (width.saturating_sub(1)..=width).contains(&rows[above - 1].cells.len())
-        && rows[above - 1].cells.iter().filter(|cell| kind(cell) == Content::Text).count() + 1
-            >= width.min(3);
-    if !has_header && above < rows.len() && is_numeric_header(&rows[above..], dialect, remarks)? {
-        above += 1;
+    let above = lines_above(rows, dialect, remarks)?;
+    let mut header = None;
+    for row in rows.drain(..above) {
+        let note = format!("skipped line {} as a title or header: {}", row.line, shown(row.text));
+        remarks.skipped.push(note);
+        remarks.headings.push((row.line, row.cells[0].text.to_string()));
+        header = Some(row);
     }
-    let header = rows
-        .drain(..above)
-        .inspect(|row| {
-            remarks.skipped.push(format!(
-                "skipped line {} as a title or header: {}",
-                row.line,
-                shown(row.text)
-            ))
-        })
-        .last();
     remarks.skipped.drain(..remarks.skipped.len().saturating_sub(10));
 
     let has_labels = dialect.labels.unwrap_or_else(|| finds_labels(rows, header.as_ref(), remarks));
@@ -54,7 +32,42 @@ pub(super) fn strip(
             shown(&rows[0].cells[0].text)
         ));
     }
+    let last = &rows[rows.len() - 1];
+    if ["total", "totals", "sum"].iter().any(|word| word.eq_ignore_ascii_case(&last.cells[0].text))
+    {
+        remarks.doubts.push(format!("line {}: this row of totals is read as data", last.line));
+    }
     Ok(rows.iter_mut().map(|row| (row.line, row.cells.remove(0).text.into_owned())).collect())
+}
+
+/// How many of the first rows are titles or a header.
+fn lines_above(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) -> Result<usize> {
+    let Some(last) = rows.last().filter(|_| dialect.header != Some(false)) else { return Ok(0) };
+    let (width, is_labelled) = (last.cells.len(), kind(&last.cells[0]) == Content::Text);
+    let mut has_header = false;
+    for (above, row) in rows.iter().enumerate() {
+        let count = |wanted| row.cells.iter().filter(|cell| kind(cell) == wanted).count();
+        let (texts, values) =
+            (count(Content::Text), count(Content::Number) + count(Content::Broken));
+        let (is_sentence, fits) = (!row.text.contains([',', ';', '\t']), row.cells.len() == width);
+        let is_title = kind(&row.cells[0]) == Content::Text
+            && (texts > 1 && is_sentence || !is_labelled && !fits);
+        // Below a header, a label and no numbers make a faulty row and not another heading.
+        let is_faulty = has_header
+            && is_labelled
+            && fits
+            && !is_sentence
+            && kind(&row.cells[0]) == Content::Text;
+        if texts == 0 || (values > 0 && !is_title) || is_faulty {
+            let is_header = !has_header && is_numeric_header(&rows[above..], dialect, remarks)?;
+            return Ok(above + usize::from(is_header));
+        }
+        has_header = values == 0
+            && row.cells.len() <= width
+            && texts + 1 >= width
+            && (texts > 1 || kind(&row.cells[0]) == Content::Empty || is_sentence);
+    }
+    Ok(rows.len())
 }
 
 fn kind(cell: &Cell<'_>) -> Content {

@@ -39,6 +39,8 @@ impl Table {
 pub(crate) struct Remarks {
     pub(crate) skipped: Vec<String>,
     pub(crate) doubts: Vec<String>,
+    /// The line and first cell of each title and header.
+    pub(crate) headings: Vec<(usize, String)>,
 }
 
 pub(crate) fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {

@@ -58,9 +58,8 @@ pub(super) fn rows<'a>(
     let right = margin(&|row| row.cells.iter().rev().take_while(|cell| is_blank(cell)).count());
     // In a single row, an empty cell is as likely to be a missing value.
     if left + right > 0 && rows.len() > 1 {
-        remarks
-            .skipped
-            .push(format!("skipped {} empty in every row", count(left + right, "column")));
+        let columns = count(left + right, "column");
+        remarks.doubts.push(format!("skipped {columns} at the edge, empty in every row"));
         for row in rows.iter_mut().filter(|row| row.cells.len() > 1) {
             row.cells.truncate(row.cells.len() - right);
             row.cells.drain(..left);

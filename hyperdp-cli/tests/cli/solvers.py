@@ -46,14 +46,20 @@ def words(path):
 
 def glpk(path):
     form = "--lp" if path.endswith(".lp") else "--freemps"
-    subprocess.run(["glpsol", form, path, "--nopresol", "-w", "values", "--wglp", "names"], check=True, capture_output=True)
+    subprocess.run(
+        ["glpsol", form, path, "--nopresol", "-w", "values", "--wglp", "names"],
+        check=True,
+        capture_output=True,
+    )
     [status] = [line for line in words("values") if line[0] == "s"]
     if status[4] in "ni":
         return None
     assert status[4:-1] in (["f", "f"], ["o"]), path
     names = {line[2]: line[3] for line in words("names") if line[:2] == ["n", "j"]}
     place = 2 if status[1] == "mip" else 3
-    return float(status[-1]), {names[line[1]]: float(line[place]) for line in words("values") if line[0] == "j"}
+    return float(status[-1]), {
+        names[line[1]]: float(line[place]) for line in words("values") if line[0] == "j"
+    }
 
 
 def cbc(path):
@@ -66,4 +72,11 @@ def cbc(path):
     return float(status[-1]), {line[1]: float(line[2]) for line in lines}
 
 
-print(json.dumps({path: {solve.__name__: solve(path) for solve in (highs, scip, glpk, cbc)} for path in sys.argv[1:]}))
+print(
+    json.dumps(
+        {
+            path: {solve.__name__: solve(path) for solve in (highs, scip, glpk, cbc)}
+            for path in sys.argv[1:]
+        }
+    )
+)

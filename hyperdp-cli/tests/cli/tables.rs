@@ -61,6 +61,7 @@ fn faults_and_ambiguities_are_refused_with_their_place() {
         ("NaN,NaN\n1,2\n", "(row 1), column 1: `NaN` is not a finite number"),
         ("1;2\n#N/A;4\n", "(row 2), column 1: `#N/A`"),
         ("1 2\n3 -Inf\n", "(row 2), column 2: `-Inf`"),
+        ("name,a,b\nx,,\ny,5,6\n", "line 2 (row 1), column 1: the cell is empty"),
         ("1,x,3\n4,5,6\n", "(row 1), column 2: `x` is not a number"),
         ("x,2,3\n4,5,6\n", "(row 1), column 1: `x` is not a number"),
         ("1,2\n3,4\ntotal,6\n", "(row 3), column 1"),

@@ -231,6 +231,11 @@ fn hulls_are_written_tested_and_separated() {
             ["status"],
         "outside"
     );
+    desk.write("p.csv", "money,lots\ncooking,2\n").refuses(
+        "separate model.json --point p.csv",
+        2,
+        "`money` has no number",
+    );
     desk.write("p.csv", "money,1\nmoeny,2\n").refuses(
         "separate model.json --point p.csv",
         2,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::interner::Interner;
 use super::{Arcs, Draft, Flat, Hypergraph, Names, NewArc, StateId};
+use crate::error::excerpt;
 use crate::tags::Tags;
 use crate::{Check, Error, Result, Tag, Variables};
 
@@ -80,20 +81,31 @@ impl Builder {
         }
         flat.require_indexable(pending.table.effects.all_runs().len())?;
 
-        let without_arcs = (0..names.len()).filter(|&state| flat.arcs(state).is_empty());
-        let examples: Vec<&str> = without_arcs.map(|state| names[state].as_str()).collect();
-        if !examples.is_empty() {
-            let more = if examples.len() > 5 {
-                format!(" and {} more", examples.len() - 5)
-            } else {
-                String::new()
-            };
-            let shown = examples[..examples.len().min(5)].join("`, `");
-            tracing::warn!(
-                "no arc has the head `{shown}`{more}, so it has no derivation; is that a typo?"
-            );
-        }
+        warn_of_typos(&flat, &names);
         let effects = Arc::new(pending.table.effects);
         Ok(Draft { flat, effects, variables, states: Arc::new(Names(names)), tags })
     }
+}
+
+/// A state that is only ever a tail, or only ever a head, is often a misspelling of another.
+fn warn_of_typos(flat: &Flat, names: &[String]) {
+    let mut is_needed = vec![false; names.len()];
+    flat.tails.iter().chain([&StateId(0)]).for_each(|tail| is_needed[tail.index()] = true);
+    let is_dead = |state: usize| flat.arcs(state).is_empty();
+    let warn = |fault: &str, is_at_fault: &dyn Fn(usize) -> bool| {
+        let mut states = (0..names.len()).filter(|&state| is_at_fault(state));
+        let shown: Vec<String> =
+            states.by_ref().take(5).map(|state| excerpt(&names[state])).collect();
+        let more =
+            Some(states.count()).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
+        if !shown.is_empty() {
+            tracing::warn!(
+                "{fault} `{}`{}; is that a typo?",
+                shown.join("`, `"),
+                more.unwrap_or_default()
+            );
+        }
+    };
+    warn("no arc, and so no derivation, has the head", &is_dead);
+    warn("no arc has the tail", &|state| !is_needed[state] && !is_dead(state));
 }

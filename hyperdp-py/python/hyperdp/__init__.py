@@ -9,15 +9,53 @@
 Ctrl-C. Models and results can be pickled.
 """
 
-from ._functions import check_file, compile, lexmat, limits, load, orbitope, solve_lexmat, solve_orbitope
+from ._functions import (
+    check_file,
+    compile,
+    lexmat,
+    limits,
+    load,
+    orbitope,
+    solve_lexmat,
+    solve_orbitope,
+)
 from ._model import Arc, Model
 from ._native import VERSION, CycleError, LimitError
-from ._results import Check, Formulation, Hull, Inequality, Separation, Solution, Step, Verdict, Violation
+from ._results import (
+    Check,
+    Formulation,
+    Hull,
+    Inequality,
+    Separation,
+    Solution,
+    Step,
+    Verdict,
+    Violation,
+)
 
 __version__ = VERSION
 __all__ = [
-    "Arc", "Check", "CycleError", "Formulation", "Hull", "Inequality", "LimitError", "Model", "Separation", "Solution", "Step",
-    "Verdict", "Violation", "check_file", "compile", "lexmat", "limits", "load", "orbitope", "solve_lexmat", "solve_orbitope",
+    "Arc",
+    "Check",
+    "CycleError",
+    "Formulation",
+    "Hull",
+    "Inequality",
+    "LimitError",
+    "Model",
+    "Separation",
+    "Solution",
+    "Step",
+    "Verdict",
+    "Violation",
+    "check_file",
+    "compile",
+    "lexmat",
+    "limits",
+    "load",
+    "orbitope",
+    "solve_lexmat",
+    "solve_orbitope",
 ]
 
 # Pickles then name the public path, and still load if the private modules are rearranged.

@@ -15,17 +15,23 @@ from ._numbers import as_given, has_floats, table
 from ._results import Solution, Verdict
 
 
-def solve_lexmat(costs: Any, bound: int, *, maximize: bool = False, weak: bool = False, decreasing: bool = False) -> Solution:
+def solve_lexmat(
+    costs: Any, bound: int, *, maximize: bool = False, weak: bool = False, decreasing: bool = False
+) -> Solution:
     """The best matrix with entries in ``0..bound`` whose rows increase lexicographically.
 
     `costs` is a two-dimensional array or a list of rows, and gives the shape. With `weak`, rows may
     be equal. Integer costs of any length are handled exactly.
     """
     shape, entries = table(costs)
-    return _solve(_native.Plugin.lexmat([*shape, bound], weak, decreasing, "auto"), shape, entries, maximize)
+    return _solve(
+        _native.Plugin.lexmat([*shape, bound], weak, decreasing, "auto"), shape, entries, maximize
+    )
 
 
-def solve_orbitope(costs: Any, kind: str = "full", *, maximize: bool = False, strict: bool = False) -> Solution:
+def solve_orbitope(
+    costs: Any, kind: str = "full", *, maximize: bool = False, strict: bool = False
+) -> Solution:
     """The best 0/1 matrix whose columns decrease lexicographically.
 
     `kind` is ``"full"``, ``"packing"`` (at most one 1 in a row) or ``"partitioning"`` (exactly
@@ -35,7 +41,9 @@ def solve_orbitope(costs: Any, kind: str = "full", *, maximize: bool = False, st
     return _solve(_native.Plugin.orbitope(shape, kind, strict), shape, entries, maximize)
 
 
-def _solve(plugin: _native.Plugin, shape: tuple[int, int], costs: list[Any], maximize: bool) -> Solution:
+def _solve(
+    plugin: _native.Plugin, shape: tuple[int, int], costs: list[Any], maximize: bool
+) -> Solution:
     best = plugin.solve(costs, maximize)
     if best is None:
         return Solution("infeasible")
@@ -44,7 +52,15 @@ def _solve(plugin: _native.Plugin, shape: tuple[int, int], costs: list[Any], max
     return Solution("optimal", as_given(value, has_floats(costs)), matrix, exact=exact)
 
 
-def lexmat(rows: int, cols: int, bound: int, *, weak: bool = False, decreasing: bool = False, formulation: str = "doubling") -> Model:
+def lexmat(
+    rows: int,
+    cols: int,
+    bound: int,
+    *,
+    weak: bool = False,
+    decreasing: bool = False,
+    formulation: str = "doubling",
+) -> Model:
     """The model of `solve_lexmat`, with variables ``x_ROW_COL`` from 1.
 
     The default formulation has one derivation for each matrix, which counting, ranking and sampling
@@ -56,7 +72,9 @@ def lexmat(rows: int, cols: int, bound: int, *, weak: bool = False, decreasing: 
 
 def orbitope(rows: int, cols: int, kind: str = "full", *, strict: bool = False) -> Model:
     """The model of `solve_orbitope`, with variables ``x_ROW_COL`` from 1."""
-    return Model(_native.Plugin.orbitope([rows, cols], kind, strict).compile(), shape=(int(rows), int(cols)))
+    return Model(
+        _native.Plugin.orbitope([rows, cols], kind, strict).compile(), shape=(int(rows), int(cols))
+    )
 
 
 def compile(
@@ -87,8 +105,16 @@ def compile(
         raise ValueError("`variables` lists one of them twice")
     graph, floats = _native.compile(root, arcs, tag, numbers)
     if variables is not None and len(numbers) > len(listed):
-        raise ValueError(f"an arc adds to {list(numbers)[len(listed)]!r}, which is not listed in `variables`")
-    return Model(graph, variables=list(numbers), floats=floats, own_states=True, ordered=variables is not None)
+        raise ValueError(
+            f"an arc adds to {list(numbers)[len(listed)]!r}, which is not listed in `variables`"
+        )
+    return Model(
+        graph,
+        variables=list(numbers),
+        floats=floats,
+        own_states=True,
+        ordered=variables is not None,
+    )
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -103,7 +129,9 @@ def check_file(path: str | os.PathLike[str], *, seed: int = 0) -> Verdict:
     That means in the variables marked integer if there are any, and otherwise in all.
     """
     status, method, reason, names, witness = _native.check_file(path, seed)
-    point, costs = [dict(zip(names, part, strict=True)) for part in witness] if witness else [None, None]
+    point, costs = (
+        [dict(zip(names, part, strict=True)) for part in witness] if witness else [None, None]
+    )
     return Verdict(status, method, point, costs, reason)
 
 

@@ -22,7 +22,13 @@ class Arc:
 
     __slots__ = ("adds", "cost", "label", "tails")
 
-    def __init__(self, *tails: Hashable, cost: Any = 0, adds: Mapping[Any, int] | None = None, label: str = "") -> None:
+    def __init__(
+        self,
+        *tails: Hashable,
+        cost: Any = 0,
+        adds: Mapping[Any, int] | None = None,
+        label: str = "",
+    ) -> None:
         self.tails, self.cost, self.adds, self.label = tails, cost, dict(adds or {}), label
 
 
@@ -72,15 +78,27 @@ class Model:
         best = self._graph.solve(dense, maximize)
         return self._solutions([best], dense, "optimal")[0] if best else Solution("infeasible")
 
-    def best(self, k: int, costs: Any = None, *, maximize: bool | None = None, distinct: bool = False) -> list[Solution]:
+    def best(
+        self, k: int, costs: Any = None, *, maximize: bool | None = None, distinct: bool = False
+    ) -> list[Solution]:
         """The `k` best solutions, or all if there are fewer. With `distinct`, each point once."""
         dense, maximize = self._objective(costs, maximize)
         return self._solutions(self._graph.best(dense, maximize, k, distinct), dense)
 
-    def sample(self, samples: int = 1, costs: Any = None, *, seed: int = 0, temperature: float = math.inf, maximize: bool | None = None) -> list[Solution]:
-        """Random derivations: uniform, or favoured by a factor of e for each `temperature` gained."""
+    def sample(
+        self,
+        samples: int = 1,
+        costs: Any = None,
+        *,
+        seed: int = 0,
+        temperature: float = math.inf,
+        maximize: bool | None = None,
+    ) -> list[Solution]:
+        """Random derivations: uniform, or e times as likely for each `temperature` gained."""
         dense, maximize = self._objective(costs, maximize)
-        return self._solutions(self._graph.sample(dense, maximize, samples, seed, temperature), dense)
+        return self._solutions(
+            self._graph.sample(dense, maximize, samples, seed, temperature), dense
+        )
 
     def count(self) -> int:
         """The exact number of derivations."""
@@ -90,7 +108,9 @@ class Model:
         """Tests the tags, or infers them, and so decides whether the flows are binary."""
         passed, binary, tags, violations, witness, summary = self._graph.check()
         listed = [Violation(*violation) for violation in violations]
-        return Check(passed, binary, tags, listed, self._steps(witness) if witness else None, summary)
+        return Check(
+            passed, binary, tags, listed, self._steps(witness) if witness else None, summary
+        )
 
     def hull(self) -> Hull:
         """The vertices, equations and facets of the convex hull of the solutions."""
@@ -99,20 +119,31 @@ class Model:
         return Hull(-1 if dimension is None else dimension, vertices, rows[0], rows[1], text)
 
     def separate(self, point: Any) -> Separation:
-        """Writes `point`, given like `costs`, as a convex combination of solutions, or cuts it off."""
+        """Writes `point`, given like `costs`, as a mixture of solutions, or cuts it off."""
         parts, cut = self._graph.separate(self._dense(point, 0))
         if cut:
             return Separation("outside", [], self._inequality(*cut))
-        return Separation("inside", [(weight, self._nonzeros(part)) for weight, part in parts], None)
+        return Separation(
+            "inside", [(weight, self._nonzeros(part)) for weight, part in parts], None
+        )
 
-    def export(self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None, integer: bool = False) -> None:
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        costs: Any = None,
+        *,
+        maximize: bool | None = None,
+        integer: bool = False,
+    ) -> None:
         """Writes the formulation (.lp, .mps), the model (.json, .hdp) or a picture (.dot, .svg).
 
         `integer` marks what a MIP needs.
         """
         self._graph.export(*self._objective(costs, maximize), path, integer)
 
-    def save(self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None) -> None:
+    def save(
+        self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None
+    ) -> None:
         """Writes a .json or .hdp file for `load`. States and variables are stored by name."""
         if not os.fspath(path).lower().endswith((".json", ".hdp")):
             raise ValueError(f"{path}: a model file ends in .json or .hdp")
@@ -123,8 +154,12 @@ class Model:
         from scipy.sparse import csc_array
 
         arrays = _solvers.Arrays(self._graph.arrays(self._objective(costs, None)[0], integer))
-        matrix = csc_array((arrays.values, arrays.rows, arrays.starts), shape=(len(arrays.rhs), len(arrays.cost)))
-        return Formulation(matrix, arrays.rhs, arrays.cost, arrays.lower, arrays.upper, arrays.integer)
+        matrix = csc_array(
+            (arrays.values, arrays.rows, arrays.starts), shape=(len(arrays.rhs), len(arrays.cost))
+        )
+        return Formulation(
+            matrix, arrays.rhs, arrays.cost, arrays.lower, arrays.upper, arrays.integer
+        )
 
     def attach(self, solver: Any, variables: Any, *, integer: bool = False) -> list[Any]:
         """Confines your own `variables`, in a highspy or PySCIPOpt model, to this model's hull.
@@ -143,7 +178,8 @@ class Model:
         return [(weight, self._solutions([part], dense)[0]) for weight, part in parts]
 
     def __repr__(self) -> str:
-        return f"<hyperdp.Model: {self.state_count} states, {self.arc_count} arcs, {len(self.variables)} variables>"
+        sizes = f"{self.state_count} states, {self.arc_count} arcs, {len(self.variables)} variables"
+        return f"<hyperdp.Model: {sizes}>"
 
     def _repr_svg_(self) -> str | None:
         """A picture for notebooks, unless it would be too large to read."""
@@ -168,14 +204,22 @@ class Model:
                 raise ValueError(f"the model has no variable {next(iter(given))!r}{hint}")
             return dense
         if not self._ordered:
-            raise ValueError("give a mapping here, or fix the order with `variables` when compiling")
+            raise ValueError(
+                "give a mapping here, or fix the order with `variables` when compiling"
+            )
         dense = values.tolist() if hasattr(values, "tolist") else list(values)
-        if self._shape and dense and (hasattr(values, "columns") or isinstance(dense[0], Sequence | np.ndarray)):
+        if (
+            self._shape
+            and dense
+            and (hasattr(values, "columns") or isinstance(dense[0], Sequence | np.ndarray))
+        ):
             shape, dense = table(values)
             if shape != self._shape:
                 raise ValueError(f"the table's shape is {shape}, but the model's is {self._shape}")
         if len(dense) != len(self.variables):
-            raise ValueError(f"there are {len(dense)} values, but the model has {len(self.variables)} variables")
+            raise ValueError(
+                f"there are {len(dense)} values, but the model has {len(self.variables)} variables"
+            )
         return dense
 
     def _objective(self, costs: Any, maximize: bool | None) -> tuple[list[Any], bool]:
@@ -189,12 +233,21 @@ class Model:
         return Inequality(self._nonzeros(coefficients), rhs)
 
     def _lookup(self, indices: Sequence[int]) -> list[Hashable]:
-        return [self._states[index] for index in indices] if self._states else self._graph.states(indices)
+        return (
+            [self._states[index] for index in indices]
+            if self._states
+            else self._graph.states(indices)
+        )
 
     def _steps(self, steps: list[_native._Step]) -> tuple[Step, ...]:
-        return tuple(Step(self._lookup([head])[0], tuple(self._lookup(tails)), label, times) for head, tails, label, times in steps)
+        return tuple(
+            Step(self._lookup([head])[0], tuple(self._lookup(tails)), label, times)
+            for head, tails, label, times in steps
+        )
 
-    def _solutions(self, found: list[_native._Found], costs: list[Any], status: str = "feasible") -> list[Solution]:
+    def _solutions(
+        self, found: list[_native._Found], costs: list[Any], status: str = "feasible"
+    ) -> list[Solution]:
         floats = self._floats or has_floats(costs)
         return [
             Solution(
