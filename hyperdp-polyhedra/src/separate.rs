@@ -9,6 +9,9 @@ use crate::Inequality;
 use crate::polyhedron::with_lead;
 use crate::simplex::{Field, Outcome, Simplex};
 
+/// After this many points, any violated inequality will do.
+const PATIENCE: usize = 300;
+
 /// Where a point lies, with the proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Separation {
@@ -97,6 +100,8 @@ struct Master<F> {
     simplex: Simplex<F>,
     points: Vec<Vec<i128>>,
     known: BTreeSet<Vec<i128>>,
+    /// The right-hand sides.
+    target: Vec<F>,
     /// Keeps the entries near 1, where the tolerances of floats apply.
     scale: F,
 }
@@ -105,11 +110,11 @@ impl<F: Field> Master<F> {
     fn new(point: &[Number]) -> Self {
         let scale = point.iter().map(|value| value.abs().ceil()).fold(Number::ONE, Ord::max);
         let mut simplex = Simplex::default();
-        point
-            .iter()
-            .chain([&scale])
-            .for_each(|value| _ = simplex.add_row(&Bounds::equal_to(value / &scale), []));
-        Self { simplex, points: Vec::new(), known: BTreeSet::new(), scale: F::of(&scale) }
+        let target: Vec<Number> =
+            point.iter().chain([&scale]).map(|value| value / &scale).collect();
+        target.iter().for_each(|value| _ = simplex.add_row(&Bounds::equal_to(value.clone()), []));
+        let target = target.iter().map(F::of).collect();
+        Self { simplex, points: Vec::new(), known: BTreeSet::new(), target, scale: F::of(&scale) }
     }
 
     fn entries(&self, point: &[i128]) -> Vec<F> {
@@ -144,7 +149,14 @@ impl<F: Field> Master<F> {
                 .into_iter()
                 .zip(duals)
                 .fold(F::default(), |sum, (entry, dual)| sum + &(entry * dual));
-            if gain.sign() <= 0 || !self.add(best) {
+            // Going on would only tidy the inequality, once the duals rank the point above every solution.
+            let of_target = self
+                .target
+                .iter()
+                .zip(duals)
+                .fold(F::default(), |sum, (entry, dual)| sum + &(entry.clone() * dual));
+            let is_cut_off = self.points.len() > PATIENCE && of_target.float() > 2.0 * gain.float();
+            if gain.sign() <= 0 || is_cut_off || !self.add(best) {
                 return Ok(false);
             }
         }

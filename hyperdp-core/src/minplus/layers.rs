@@ -73,7 +73,7 @@ impl<'a, L: Lane> Layers<'a, L> {
         let table = Table::<L>::bytes(items + 1);
         let fitting = 1 + spare / table;
         let mut keep = fitting.min(FIRST_PASS_TABLES.max(SMALL_TABLES_BYTES / table));
-        tracing::debug!(
+        tracing::trace!(
             "tuned path in {} lanes, keeping {keep} tables",
             std::any::type_name::<L>()
         );

@@ -7,10 +7,16 @@ use super::implied::bounds_are_implied;
 use super::standard::{Peeled, Range, Standard};
 
 /// Whether the system has a point, if it is a flow system and so integral.
-pub(super) fn recognize(standard: &Standard) -> Result<Option<bool>> {
+///
+/// If it is one but for some rows and bounds, `start` gets a basis that meets the flow rows, as
+/// pairs of a column and a row. The simplex method would take very long to find one.
+pub(super) fn recognize(
+    standard: &Standard,
+    start: &mut Vec<(usize, usize)>,
+) -> Result<Option<bool>> {
     let is_free = |column: usize| standard.ranges[column] == Range::Free;
     let free = standard.peel(is_free);
-    if let Some(is_feasible) = decide(standard, &free)? {
+    if let Some(is_feasible) = decide(standard, &free, start)? {
         return Ok(Some(is_feasible));
     }
     // A defined variable with bounds looks like an arc, but is rarely of the flows' own kind.
@@ -18,7 +24,7 @@ pub(super) fn recognize(standard: &Standard) -> Result<Option<bool>> {
     standard.kinds.iter().for_each(|&kind| *counts.entry(kind).or_default() += 1);
     let common = standard.kinds.iter().max_by_key(|kind| counts[kind]);
     let odd = standard.peel(|column| is_free(column) || standard.kinds.get(column) != common);
-    if odd.order.len() > free.order.len() { decide(standard, &odd) } else { Ok(None) }
+    if odd.order.len() > free.order.len() { decide(standard, &odd, start) } else { Ok(None) }
 }
 
 /// The rows that are left, each with the sign that makes it a state.
@@ -29,20 +35,29 @@ pub(super) struct Flow<'a> {
     signs: Vec<i64>,
 }
 
-fn decide(standard: &Standard, peeled: &Peeled) -> Result<Option<bool>> {
+fn decide(
+    standard: &Standard,
+    peeled: &Peeled,
+    start: &mut Vec<(usize, usize)>,
+) -> Result<Option<bool>> {
     let mut flow = Flow { standard, peeled, signs: vec![0; standard.rows.len()] };
     if flow.columns().any(|column| standard.ranges[column] == Range::Free) || !flow.orient()? {
         return Ok(None);
     }
     let Some(top_down) = flow.order() else { return Ok(None) };
-    let mut derivable = vec![false; standard.rows.len()];
+    // For each state that has a derivation, an arc that starts one.
+    let mut policy: Vec<Option<usize>> = vec![None; standard.rows.len()];
     for &state in top_down.iter().rev() {
-        derivable[state] =
-            flow.arcs_into(state).any(|arc| flow.tails(arc).all(|(tail, _)| derivable[tail]));
+        let is_derivable = |&arc: &usize| flow.tails(arc).all(|(tail, _)| policy[tail].is_some());
+        policy[state] = flow.arcs_into(state).find(is_derivable);
     }
-    if top_down.iter().any(|&state| standard.rhs[state] != 0 && !derivable[state]) {
+    if top_down.iter().any(|&state| standard.rhs[state] != 0 && policy[state].is_none()) {
         return Ok(Some(false));
     }
+    peeled.order.iter().for_each(|&(column, row, _)| policy[row] = Some(column));
+    let pairs = policy.into_iter().enumerate();
+    *start =
+        pairs.filter_map(|(row, column)| Some((*standard.origins.get(column?)?, row))).collect();
     Ok(bounds_are_implied(&flow)?.then_some(true))
 }
 

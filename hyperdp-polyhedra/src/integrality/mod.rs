@@ -137,9 +137,9 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
     let any_marked = system.columns().iter().any(|column| column.integer);
     let required: Vec<bool> =
         system.columns().iter().map(|column| column.integer || !any_marked).collect();
-    let mut has_network_rows = false;
+    let (mut has_network_rows, mut start) = (false, Vec::new());
     if let Some(standard) = Standard::new(system)? {
-        if let Some(is_feasible) = flow::recognize(&standard)? {
+        if let Some(is_feasible) = flow::recognize(&standard, &mut start)? {
             return Ok(Verdict::unless_empty(is_feasible, Method::Flow));
         }
         if let Some(is_feasible) = network::recognize(&standard)? {
@@ -153,7 +153,7 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
         "the search for a vertex",
         (400 * (system.column_count() + system.row_count()) + 80 * system.nonzero_count()) as u128,
     )?;
-    let mut search = Search::new(system, &required, seed);
+    let mut search = Search::new(system, &required, &start, seed);
     match search.is_feasible()? {
         Some(false) => return Ok(Verdict::new(Integrality::Empty, Method::Search)),
         Some(true) if has_network_rows => {

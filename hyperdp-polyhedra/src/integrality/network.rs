@@ -36,8 +36,8 @@ fn signs<L: Iterator<Item = (usize, i64)>>(
 /// Whether each row bounds a difference of two variables, once some variables are negated.
 pub(super) fn is_transposed_network(standard: &Standard) -> bool {
     let rows = (0..standard.rows.len())
-        .map(|row| standard.rows.get(row).filter(|entry| entry.0 < standard.first_slack));
-    signs(standard.first_slack, rows).is_some()
+        .map(|row| standard.rows.get(row).filter(|entry| entry.0 < standard.origins.len()));
+    signs(standard.origins.len(), rows).is_some()
 }
 
 /// Whether the system has a point, if its columns are the arcs of a network.

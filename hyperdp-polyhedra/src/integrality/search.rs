@@ -14,10 +14,15 @@ const BUDGET: usize = 6_000_000_000;
 /// How many float multiplications a rational one counts as.
 const EXACT_COST: usize = 30;
 
+/// With more rows than this, degenerate pivots would use up the budget unless bounds are loosened.
+const LARGE: usize = 300;
+
 pub(super) struct Search<'a> {
     system: &'a LinearSystem,
     required: &'a [bool],
     rough: Simplex<f64>,
+    /// How far from an integer a float must be to be worth an exact look.
+    noise: f64,
     exact: Simplex<Number>,
     /// The rows that are inequalities, with the side on which each is bounded.
     walls: Vec<(Vec<(usize, Number)>, f64)>,
@@ -27,7 +32,13 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(system: &'a LinearSystem, required: &'a [bool], seed: u64) -> Self {
+    /// `start` pairs columns with rows, for the first basis.
+    pub(super) fn new(
+        system: &'a LinearSystem,
+        required: &'a [bool],
+        start: &[(usize, usize)],
+        seed: u64,
+    ) -> Self {
         let inequalities = system
             .row_terms()
             .into_iter()
@@ -39,13 +50,20 @@ impl<'a> Search<'a> {
                 .filter(|side| side.0.is_some())
                 .map(move |side| (terms.clone(), side.1))
         });
+        let (mut rough, mut random) = (Simplex::of_system(system), ChaCha8Rng::seed_from_u64(seed));
+        start.iter().for_each(|&(column, row)| rough.start_with(column, row));
+        let is_large = system.rows().len() > LARGE;
+        if is_large {
+            rough.loosen(|| random.random_range(1e-7..2e-7));
+        }
         Self {
             system,
             required,
-            rough: Simplex::of_system(system),
+            rough,
+            noise: if is_large { 2e-3 } else { 1e-7 },
             exact: Simplex::of_system(system),
             walls: walls.collect(),
-            random: ChaCha8Rng::seed_from_u64(seed),
+            random,
             budget: if Limits::current().time_left().is_some() { usize::MAX } else { BUDGET },
             attempts: 0,
         }
@@ -137,7 +155,7 @@ impl<'a> Search<'a> {
 
     fn looks_fractional(&mut self) -> bool {
         self.rough.work += self.required.len();
-        let is_fractional = |value: &f64| (value - value.round()).abs() > 1e-7;
+        let is_fractional = |value: &f64| (value - value.round()).abs() > self.noise;
         (0..self.required.len())
             .any(|column| self.required[column] && is_fractional(self.rough.value(column)))
     }

@@ -54,8 +54,8 @@ pub(super) struct Standard {
     pub(super) rows: Lines,
     pub(super) rhs: Vec<i128>,
     pub(super) ranges: Vec<Range>,
-    /// The columns from here on are slacks.
-    pub(super) first_slack: usize,
+    /// Each column's place in the system. The columns beyond these are slacks.
+    pub(super) origins: Vec<usize>,
     /// A hash of each column's bounds and integrality as written. Flows all share one.
     pub(super) kinds: Vec<u64>,
 }
@@ -90,7 +90,7 @@ impl Standard {
 
         let hasher = foldhash::fast::FixedState::default();
         let (mut columns, mut ranges, mut kinds) = (Lines::default(), Vec::new(), Vec::new());
-        let mut rhs = vec![0i128; scales.len()];
+        let (mut rhs, mut origins) = (vec![0i128; scales.len()], Vec::new());
         for (index, column) in system.columns().iter().enumerate() {
             let terms = system.column_terms(index);
             let implied = terms
@@ -116,10 +116,10 @@ impl Standard {
             if columns.entries.len() > start {
                 columns.ends.push(columns.entries.len());
                 ranges.push(range);
+                origins.push(index);
                 kinds.push(hasher.hash_one((&bounds, column.integer)));
             }
         }
-        let first_slack = columns.len();
         for row in (0..scales.len()).filter(|&row| !is_dropped[row]) {
             let divisor = if scales[row].1 == 0 { &Number::ONE } else { &scales[row].0 };
             let (origin, direction, range) =
@@ -131,7 +131,7 @@ impl Standard {
                 ranges.push(range);
             }
         }
-        Some(Self { rows: columns.transposed(rhs.len()), columns, rhs, ranges, first_slack, kinds })
+        Some(Self { rows: columns.transposed(rhs.len()), columns, rhs, ranges, origins, kinds })
     }
 
     /// Takes away, one after another, each `candidate` column that only one row still holds, with

@@ -61,6 +61,8 @@ pub struct Simplex<F> {
     /// Pivots since the last inversion, or `None` if one is due.
     age: Option<usize>,
     stalled: usize,
+    /// Where pricing goes on from.
+    cursor: usize,
     duals: Vec<F>,
     is_feasible: bool,
     /// About how many multiplications it has made.
@@ -80,6 +82,7 @@ impl<F: Field> Default for Simplex<F> {
             inverse,
             age: None,
             stalled: 0,
+            cursor: 0,
             duals,
             is_feasible: false,
             work: 0,
@@ -151,6 +154,22 @@ impl<F: Field> Simplex<F> {
         self.variables.len() - 1
     }
 
+    /// Puts a column into the starting basis, in place of a row's slack.
+    pub(crate) fn start_with(&mut self, column: usize, row: usize) {
+        self.variables[self.columns[column]].is_basic = true;
+        self.variables[self.slacks[row]].rest_at(-1);
+        self.age = None;
+    }
+
+    /// Widens the range of each basic variable by a tiny amount, so that few pivots tie and stall.
+    pub(crate) fn loosen(&mut self, mut amount: impl FnMut() -> F) {
+        let basic = self.variables.iter_mut().filter(|variable| variable.is_basic);
+        for variable in basic.filter(|variable| variable.lower != variable.upper) {
+            variable.lower = variable.lower.take().map(|lower| lower - &amount());
+            variable.upper = variable.upper.take().map(|upper| upper + &amount());
+        }
+    }
+
     pub fn set_cost(&mut self, column: usize, cost: F) {
         self.variables[self.columns[column]].cost = cost;
     }
@@ -214,31 +233,40 @@ impl<F: Field> Simplex<F> {
         self.duals = self.inverse.solve_row(costs.collect());
         self.work += 2 * self.inverse.nonzeros + 8 * self.basis.len();
 
+        match self.price() {
+            None if self.is_feasible => Ok(Some(Outcome::Optimal)),
+            None => Ok(Some(Outcome::Infeasible)),
+            Some((entering, direction)) if self.push(entering, direction) => Ok(None),
+            Some(_) if self.is_feasible => Ok(Some(Outcome::Unbounded)),
+            Some(_) => Err(Error::Numerical("the simplex method lost its accuracy".into())),
+        }
+    }
+
+    /// A variable that is worth moving, and which way. It is the best of the next few, in turn.
+    fn price(&mut self) -> Option<(usize, i32)> {
+        let (count, uses_bland) = (self.variables.len(), self.uses_bland());
+        let (start, enough) =
+            if uses_bland { (0, 0) } else { (self.cursor, 2 * self.basis.len() + 500) };
         let mut best: Option<(f64, usize, i32)> = None;
-        for (index, variable) in
-            self.variables.iter().enumerate().filter(|(_, variable)| !variable.is_basic)
-        {
+        for (seen, index) in (start..count).chain(0..start).enumerate() {
+            if best.is_some() && seen > enough {
+                self.cursor = index;
+                break;
+            }
+            let variable = &self.variables[index];
+            if variable.is_basic {
+                continue;
+            }
             self.work += variable.entries.len() + 2;
             let cost = if self.is_feasible { variable.cost.clone() } else { F::default() };
             let gain = dot(&variable.entries, &self.duals) - &cost;
             let (direction, score) = (gain.sign(), gain.float().abs() / variable.norm);
-            if direction != 0
-                && variable.bound(direction) != Some(&variable.value)
-                && best.is_none_or(|best| score > best.0)
-            {
+            let can_move = direction != 0 && variable.bound(direction) != Some(&variable.value);
+            if can_move && best.is_none_or(|best| score > best.0) {
                 best = Some((score, index, direction));
-                if self.uses_bland() {
-                    break;
-                }
             }
         }
-        match best {
-            None if self.is_feasible => Ok(Some(Outcome::Optimal)),
-            None => Ok(Some(Outcome::Infeasible)),
-            Some((_, entering, direction)) if self.push(entering, direction) => Ok(None),
-            Some(_) if self.is_feasible => Ok(Some(Outcome::Unbounded)),
-            Some(_) => Err(Error::Numerical("the simplex method lost its accuracy".into())),
-        }
+        best.map(|(_, index, direction)| (index, direction))
     }
 
     /// Bland's rule cannot cycle, but is slow, so it waits for a long stall.
