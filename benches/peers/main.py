@@ -136,15 +136,23 @@ def relaxation(folder: Path) -> None:
 
 
 def budgets(folder: Path) -> None:
-    heading("20×5, bound 3, two budget rows", "hyperdp", "SCIP on big-M", "SCIP ÷ hyperdp")
-    for seed in range(1, 9):
+    heading(
+        "20×5, bound 3, two budget rows",
+        "hyperdp",
+        "SCIP on big-M",
+        "SCIP ÷ hyperdp",
+        "HiGHS on our export",
+    )
+    for seed in range(1, 7):
         model, rows = budgeted(folder, 20, 5, 3, 2, seed)
         own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp")
         path = folder / "big-m.lp"
         output(HYPERDP, "export", *model, "--formulation", "big-m", "-o", path)
         path.write_text(path.read_text().replace("Subject To\n", f"Subject To\n{rows}"))
         spent, shown = beside(peer("SCIP", path, LIMIT), best["objective"])
-        row(f"seed {seed}", seconds(own), shown, f"{spent / own:.3g}")
+        output(HYPERDP, "export", *model, "--integer", "--into", folder / "side.lp", "-o", path)
+        _, exported = beside(peer("HiGHS", path, LIMIT), best["objective"])
+        row(f"seed {seed}", seconds(own), shown, f"{spent / own:.3g}", exported)
 
 
 def beside_cdd(name: str, own: list[float], path: Path) -> None:

@@ -8,6 +8,7 @@ two threads.
 from __future__ import annotations
 
 import json
+import math
 import resource
 import sys
 import time
@@ -97,7 +98,7 @@ def didppy(path: str, limit: float, search: str) -> Solve:
     model.add_base_case([item == count])
     if is_guided:
         density = model.add_float_table([p / w + 1e-9 for p, w in items] + [0.0])
-        model.add_dual_bound(room * density[item] // 1)
+        model.add_dual_bound(math.floor(room * density[item]))
 
     def solve() -> float | None:
         found = getattr(dp, search)(model, time_limit=limit, quiet=True).search()

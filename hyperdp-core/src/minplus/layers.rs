@@ -19,7 +19,7 @@ use crate::{Limits, Result};
 /// The first pass keeps this many tables, or more if they are small. By then the groups are usually
 /// tiny, so more would only cost page faults.
 const FIRST_PASS_TABLES: u128 = 8;
-const SMALL_TABLES_BYTES: u128 = 16 << 20;
+const SMALL_TABLES_BYTES: u128 = 1 << 19;
 
 /// The costs in their several forms, the levels and the point.
 pub(super) const BYTES_PER_CELL: u128 = 96;

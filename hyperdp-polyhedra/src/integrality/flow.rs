@@ -3,13 +3,12 @@
 use foldhash::HashMap;
 use hyperdp_core::{Limits, Result};
 
-use super::implied::bounds_are_implied;
+use super::implied::{Unproved, unproved_bound};
 use super::standard::{Peeled, Range, Standard};
 
 /// Whether the system has a point, if it is a flow system and so integral.
 ///
-/// If it is one but for some rows and bounds, `start` gets a basis that meets the flow rows, as
-/// pairs of a column and a row. The simplex method would take very long to find one.
+/// If it is one but for some rows and bounds, `start` gets a basis to search from.
 pub(super) fn recognize(
     standard: &Standard,
     start: &mut Vec<(usize, usize)>,
@@ -45,20 +44,17 @@ fn decide(
         return Ok(None);
     }
     let Some(top_down) = flow.order() else { return Ok(None) };
-    // For each state that has a derivation, an arc that starts one.
-    let mut policy: Vec<Option<usize>> = vec![None; standard.rows.len()];
+    let mut derivable = vec![false; standard.rows.len()];
     for &state in top_down.iter().rev() {
-        let is_derivable = |&arc: &usize| flow.tails(arc).all(|(tail, _)| policy[tail].is_some());
-        policy[state] = flow.arcs_into(state).find(is_derivable);
+        let is_derivable = |arc: usize| flow.tails(arc).all(|(tail, _)| derivable[tail]);
+        derivable[state] = flow.arcs_into(state).any(is_derivable);
     }
-    if top_down.iter().any(|&state| standard.rhs[state] != 0 && policy[state].is_none()) {
+    if top_down.iter().any(|&state| standard.rhs[state] != 0 && !derivable[state]) {
         return Ok(Some(false));
     }
-    peeled.order.iter().for_each(|&(column, row, _)| policy[row] = Some(column));
-    let pairs = policy.into_iter().enumerate();
-    *start =
-        pairs.filter_map(|(row, column)| Some((*standard.origins.get(column?)?, row))).collect();
-    Ok(bounds_are_implied(&flow)?.then_some(true))
+    let Some(Unproved(broken)) = unproved_bound(&flow)? else { return Ok(Some(true)) };
+    *start = super::start::basis(&flow, &top_down, broken);
+    Ok(None)
 }
 
 impl Flow<'_> {

@@ -12,14 +12,18 @@ const MAX_WORK: usize = 10_000_000_000;
 /// The most copies of a tail to spell out.
 const MAX_REPEATS: i128 = 1000;
 
-pub(super) fn bounds_are_implied(flow: &Flow<'_>) -> Result<bool> {
+/// A bound that is not known to be implied. If a flow breaks it and it is on a defined variable,
+/// this holds that variable's place in the order of peeling.
+pub(super) struct Unproved(pub(super) Option<usize>);
+
+pub(super) fn unproved_bound(flow: &Flow<'_>) -> Result<Option<Unproved>> {
     match verify(flow) {
-        Err(Error::Overflow(_)) => Ok(false),
+        Err(Error::Overflow(_)) => Ok(Some(Unproved(None))),
         verified => verified,
     }
 }
 
-fn verify(flow: &Flow<'_>) -> Result<bool> {
+fn verify(flow: &Flow<'_>) -> Result<Option<Unproved>> {
     let (standard, defined) = (flow.standard, &flow.peeled.order);
     let upper =
         |column: usize| if let Range::UpTo(upper) = standard.ranges[column] { upper } else { None };
@@ -27,7 +31,7 @@ fn verify(flow: &Flow<'_>) -> Result<bool> {
     let bounded: Vec<usize> =
         (0..defined.len()).filter(|&at| standard.ranges[defined[at].0] != Range::Free).collect();
     if capped.is_empty() && bounded.is_empty() {
-        return Ok(true);
+        return Ok(None);
     }
     // A column without a head is a ray, along which nothing stays bounded.
     let has_ray =
@@ -38,7 +42,7 @@ fn verify(flow: &Flow<'_>) -> Result<bool> {
             .chain(flow.states().map(|state| standard.rhs[state].abs()))
             .any(|copies| copies > MAX_REPEATS)
     {
-        return Ok(false);
+        return Ok(Some(Unproved(None)));
     }
     let mut graph = compile(flow, &[])?;
     if !capped.is_empty() && graph.check()?.binary {
@@ -48,7 +52,7 @@ fn verify(flow: &Flow<'_>) -> Result<bool> {
         .saturating_mul(graph.arc_count() + defined.len() + capped.len())
         > MAX_WORK
     {
-        return Ok(false);
+        return Ok(Some(Unproved(None)));
     }
     if !capped.is_empty() {
         graph = compile(flow, &capped)?;
@@ -56,34 +60,31 @@ fn verify(flow: &Flow<'_>) -> Result<bool> {
 
     let limits = Limits::current();
     // Whether `constant + weights · (the graph's variables)` is never negative.
-    let holds = |weights: Vec<Number>, constant: Number| {
+    let holds = |weights: Vec<Number>, constant: Number| -> Result<bool> {
         let least = limits.run(|| graph.solve(&Objective::minimize(weights)))?;
         Ok(least.is_none_or(|least| (least.objective + constant).signum() >= 0))
     };
-    let within = |weights: Vec<Number>, constant: Number, column: usize| {
+    let within = |weights: Vec<Number>, constant: Number, column: usize| -> Result<bool> {
         let below =
             |upper: i64| holds(crate::cone::negated(&weights), Number::from(upper) - &constant);
         Ok(upper(column).map_or(Ok(true), below)? && holds(weights, constant)?)
     };
     let count = defined.len() + capped.len();
     let of_arcs = capped.par_iter().enumerate().map(|(at, &arc)| {
-        within(
-            (0..count).map(|other| Number::from(i32::from(other == defined.len() + at))).collect(),
-            Number::ZERO,
-            arc,
-        )
+        let unit = (0..count).map(|other| Number::from(i32::from(other == defined.len() + at)));
+        Ok((!within(unit.collect(), Number::ZERO, arc)?).then_some(Unproved(None)))
     });
     let places = places_of_rows(flow);
     let of_defined = bounded.par_iter().map(|&at| {
         let (mut weights, constant) = definition(flow, &places, at);
         weights.resize(count, Number::ZERO);
-        within(weights, constant, defined[at].0)
+        Ok((!within(weights, constant, defined[at].0)?).then_some(Unproved(Some(at))))
     });
-    of_arcs.chain(of_defined).find_first(|verdict| !matches!(verdict, Ok(true))).unwrap_or(Ok(true))
+    of_arcs.chain(of_defined).find_map_first(Result::transpose).transpose()
 }
 
 /// For each peeled row, its place in the order of peeling.
-fn places_of_rows(flow: &Flow<'_>) -> Vec<Option<usize>> {
+pub(super) fn places_of_rows(flow: &Flow<'_>) -> Vec<Option<usize>> {
     let mut places = vec![None; flow.standard.rows.len()];
     flow.peeled
         .order
@@ -124,7 +125,11 @@ fn compile(flow: &Flow<'_>, watched: &[usize]) -> Result<Hypergraph> {
 
 /// A defined variable as a constant plus weights on the flows' sums: its own row, with the rows of
 /// the later defined variables added so that those cancel.
-fn definition(flow: &Flow<'_>, places: &[Option<usize>], at: usize) -> (Vec<Number>, Number) {
+pub(super) fn definition(
+    flow: &Flow<'_>,
+    places: &[Option<usize>],
+    at: usize,
+) -> (Vec<Number>, Number) {
     let (standard, defined) = (flow.standard, &flow.peeled.order);
     let mut factors = vec![Number::ZERO; defined.len()];
     factors[at] = defined[at].2.into();

@@ -6,6 +6,7 @@ mod lattice;
 mod network;
 mod search;
 mod standard;
+mod start;
 
 use std::fmt;
 
@@ -139,13 +140,16 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
         system.columns().iter().map(|column| column.integer || !any_marked).collect();
     let (mut has_network_rows, mut start) = (false, Vec::new());
     if let Some(standard) = Standard::new(system)? {
-        if let Some(is_feasible) = flow::recognize(&standard, &mut start)? {
-            return Ok(Verdict::unless_empty(is_feasible, Method::Flow));
+        let as_flow = flow::recognize(&standard, &mut start)?;
+        if !standard.is_rounded {
+            if let Some(is_feasible) = as_flow {
+                return Ok(Verdict::unless_empty(is_feasible, Method::Flow));
+            }
+            if let Some(is_feasible) = network::recognize(&standard)? {
+                return Ok(Verdict::unless_empty(is_feasible, Method::Network));
+            }
+            has_network_rows = network::is_transposed_network(&standard);
         }
-        if let Some(is_feasible) = network::recognize(&standard)? {
-            return Ok(Verdict::unless_empty(is_feasible, Method::Network));
-        }
-        has_network_rows = network::is_transposed_network(&standard);
     }
 
     let limits = Limits::current();

@@ -58,10 +58,13 @@ pub(super) struct Standard {
     pub(super) origins: Vec<usize>,
     /// A hash of each column's bounds and integrality as written. Flows all share one.
     pub(super) kinds: Vec<u64>,
+    /// Some inequality was moved inwards to an integer. Structure then proves nothing, but it can
+    /// still guide the search.
+    pub(super) is_rounded: bool,
 }
 
 impl Standard {
-    /// `None` if a bound or right-hand side is fractional, or an entry passes 64 bits.
+    /// `None` if a variable's bound is fractional, a row admits no integer, or a number passes 64 bits.
     pub(super) fn new(system: &LinearSystem) -> Result<Option<Self>> {
         let size = system.column_count()
             + system.row_count()
@@ -120,10 +123,12 @@ impl Standard {
                 kinds.push(hasher.hash_one((&bounds, column.integer)));
             }
         }
+        let mut is_rounded = false;
         for row in (0..scales.len()).filter(|&row| !is_dropped[row]) {
             let divisor = if scales[row].1 == 0 { &Number::ONE } else { &scales[row].0 };
-            let (origin, direction, range) =
-                normalized(&system.rows()[row].solve_for(divisor, &Number::ZERO))?;
+            let bounds = system.rows()[row].solve_for(divisor, &Number::ZERO);
+            is_rounded |= bounds != bounds.rounded_inwards();
+            let (origin, direction, range) = normalized(&bounds.rounded_inwards())?;
             rhs[row] = rhs[row].checked_add(origin.into())?;
             if range != Range::UpTo(Some(0)) {
                 columns.entries.push((row as u32, -direction));
@@ -131,7 +136,15 @@ impl Standard {
                 ranges.push(range);
             }
         }
-        Some(Self { rows: columns.transposed(rhs.len()), columns, rhs, ranges, origins, kinds })
+        Some(Self {
+            rows: columns.transposed(rhs.len()),
+            columns,
+            rhs,
+            ranges,
+            origins,
+            kinds,
+            is_rounded,
+        })
     }
 
     /// Takes away, one after another, each `candidate` column that only one row still holds, with

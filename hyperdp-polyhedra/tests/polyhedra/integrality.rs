@@ -189,6 +189,15 @@ fn a_row_or_a_bound_that_cuts_an_export_is_not_taken_for_flow_structure() {
 }
 
 #[test]
+fn a_witness_is_found_in_a_large_export_with_a_side_row() {
+    let mut system = export(&Lexmat::new(20, 5, 10).unwrap().compile().unwrap(), false);
+    system.add_row("extra", Bounds::at_most(3), [(0, 2.into()), (5, 2.into())]);
+    let system = disguised(&system, &mut ChaCha8Rng::seed_from_u64(3));
+    let witness = check(&system, 0).unwrap().witness.unwrap();
+    assert!(system.contains(&witness.point) && !witness.point.iter().all(Number::is_integer));
+}
+
+#[test]
 fn a_large_network_with_cycles_is_proved_integral_or_empty() {
     let ring = |supply: i64| {
         let (mut system, nodes) = (LinearSystem::default(), 20_000);
