@@ -1,4 +1,4 @@
-//! Branch and price. It runs in floats where they suffice, and otherwise in rationals.
+//! Branch and price, in floats or in rationals.
 //!
 //! It branches on the model's variables and never on flows, since Angulo's recurrence has members
 //! that no integer flow reaches.
@@ -10,88 +10,23 @@ use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Error, Limits, Number, Objective, Result, Solution};
 use hyperdp_polyhedra::simplex::Field;
 
+use crate::Status;
 use crate::master::{Pattern, Priced, Relaxation, Scaled};
-use crate::problem::{Candidate, Problem};
-use crate::{FEW_ROWS, Outcome, Status, with_little_memory};
+use crate::search::Search;
 
 /// How far a float bound is trusted, as a share of the objective's scale.
 const MARGIN: f64 = 2e-9;
 /// How near to an integer a float must be to count as one.
 const INTEGER_TOLERANCE: f64 = 1e-7;
 
+/// After this many branches on own variables that have no bound, they may be drifting off for ever.
+const DRIFT: u32 = 24;
+
 pub(crate) enum Ending {
     Done(Status),
     /// A node's variables are all integer, yet no one solution has them at that cost. Only
     /// branching on arcs could go further.
     NeedsArcs,
-}
-
-/// What is known so far, which outlives a limit or a change of method.
-pub(crate) struct Search<'a> {
-    problem: &'a Problem<'a>,
-    pub(crate) best: Option<Candidate>,
-    bound: Option<Number>,
-    /// The root's Lagrangian costs, and its bound. A solution costs at least that bound plus the
-    /// amount by which it misses the least Lagrangian cost.
-    pub(crate) root: Option<(Objective, Number)>,
-    /// The model's solutions in the root's basis, and the cost of their arcs.
-    seeds: Vec<(Vec<i128>, Number)>,
-}
-
-impl<'a> Search<'a> {
-    pub(crate) fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, best: None, bound: None, root: None, seeds: Vec::new() }
-    }
-
-    /// Keeps `candidate` if it is the best so far.
-    pub(crate) fn offer(&mut self, candidate: Candidate) {
-        if self.best.as_ref().is_none_or(|best| candidate.cost < best.cost) {
-            self.best = Some(candidate);
-        }
-    }
-
-    pub(crate) fn raise_bound(&mut self, bound: Option<Number>) {
-        self.bound = self.bound.take().max(bound);
-    }
-
-    pub(crate) fn outcome(self, status: Status) -> Outcome {
-        let cost = self.best.as_ref().map(|best| &best.cost);
-        let bound = match status {
-            Status::Optimal => cost,
-            Status::Limit => {
-                self.bound.as_ref().map(|bound| cost.map_or(bound, |cost| bound.min(cost)))
-            }
-            _ => return Outcome::without_solution(status),
-        };
-        Outcome {
-            status,
-            bound: bound.map(|bound| self.problem.reported(bound)),
-            solution: self.best.map(|best| self.problem.assignment(best)),
-        }
-    }
-
-    pub(crate) fn run(&mut self) -> Result<Ending> {
-        let Some(sample) = self.problem.sample()? else {
-            return Ok(Ending::Done(Status::Infeasible));
-        };
-        match Tree::<f64>::search(self, &sample) {
-            Err(Error::Numerical(reason)) => {
-                tracing::debug!("{reason}, so the search starts again in rationals");
-                self.bound = None;
-                Tree::<Number>::search(self, &sample)
-            }
-            // From the float basis, a few exact steps give a relaxation's exact optimum.
-            Ok(ending @ Ending::Done(Status::Optimal))
-                if self.problem.is_relaxed && self.problem.rows.len() <= FEW_ROWS =>
-            {
-                let rough = self.best.take();
-                let exact = with_little_memory(|| Tree::<Number>::search(self, &sample));
-                self.best = self.best.take().or(rough);
-                Ok(exact?.unwrap_or(ending))
-            }
-            ending => ending,
-        }
-    }
 }
 
 struct Node<F> {
@@ -101,9 +36,11 @@ struct Node<F> {
     bound: Option<F>,
     /// The variable branched on last, whether upwards, and how far that moved it.
     origin: Option<(usize, bool, f64)>,
+    /// How many of its branches were on own variables that have no bound.
+    drift: u32,
 }
 
-struct Tree<'s, 'a, F> {
+pub(crate) struct Tree<'s, 'a, F> {
     search: &'s mut Search<'a>,
     scaled: &'s Scaled<'a, F>,
     step: Option<Number>,
@@ -117,7 +54,7 @@ struct Tree<'s, 'a, F> {
 }
 
 impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
-    fn search(search: &mut Search<'a>, sample: &Solution) -> Result<Ending> {
+    pub(crate) fn search(search: &mut Search<'a>, sample: &Solution) -> Result<Ending> {
         let problem = search.problem;
         let scaled = Scaled::<F>::new(problem, sample)?;
         let seeds =
@@ -148,7 +85,8 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
         tree.update_cutoff();
         let bound = Some(F::of(&(&sample.objective / &scaled.cost_scale)))
             .filter(|_| sample.exact && problem.own().is_empty());
-        let mut current = Node { branches: BTreeMap::new(), patterns, bound, origin: None };
+        let mut current =
+            Node { branches: BTreeMap::new(), patterns, bound, origin: None, drift: 0 };
         let ending = tree.explore(&mut current);
         tracing::debug!("branch and price took {} nodes", tree.nodes);
         if !matches!(ending, Ok(Ending::Done(_))) {
@@ -233,7 +171,10 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
     }
 
     fn relax(&mut self, node: &mut Node<F>) -> Result<Priced<F>> {
-        if self.is_hopeless(node) {
+        let is_drifting = node.drift > DRIFT;
+        if self.is_hopeless(node)
+            || (is_drifting && self.search.problem.misses_integers(&node.branches))
+        {
             return Ok(Priced::Closed);
         }
         let (scaled, problem, before) = (self.scaled, self.search.problem, node.bound.clone());
@@ -313,10 +254,26 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
         variable: usize,
         relaxation: Relaxation<F>,
     ) -> Result<Vec<(bool, Node<F>)>> {
+        let problem = self.search.problem;
+        let range =
+            |variable| node.branches.get(&variable).unwrap_or(&problem.columns[variable].bounds);
         let value = &relaxation.values[variable];
-        let (floor, part) = (value.exact()?.floor(), fractional_part(value).unwrap_or(0.5));
-        let known =
-            node.branches.get(&variable).unwrap_or(&self.search.problem.columns[variable].bounds);
+        let (mut variable, mut floor) = (variable, value.exact()?.floor());
+        let part = fractional_part(value).unwrap_or(0.5);
+        let Bounds { lower, upper } = &problem.columns[variable].bounds;
+        let is_loose = problem.own().contains(&variable) && (lower.is_none() || upper.is_none());
+        // Fixing the rest of a drifting variable's rows lets divisibility close the node.
+        let is_open =
+            |&other: &usize| other < problem.variables.len() && range(other).fixed().is_none();
+        if let Some(other) = (is_loose && node.drift > DRIFT)
+            .then(|| problem.neighbours(variable).find(is_open))
+            .flatten()
+        {
+            let near = (relaxation.values[other].exact()? + Number::ONE / Number::from(2)).floor();
+            let is_top = range(other).upper.as_ref() == Some(&near);
+            (variable, floor) = (other, near - Number::from(i32::from(is_top)));
+        }
+        let (known, drift) = (range(variable), node.drift + u32::from(is_loose));
         let mut children = Vec::new();
         for (up, side) in
             [(false, Bounds::at_most(floor.clone())), (true, Bounds::at_least(floor + Number::ONE))]
@@ -333,7 +290,7 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
                 let origin = Some((variable, up, if up { 1.0 - part } else { part }));
                 children.push((
                     up == (part > 0.5),
-                    Node { branches, patterns, bound: node.bound.clone(), origin },
+                    Node { branches, patterns, bound: node.bound.clone(), origin, drift },
                 ));
             }
         }

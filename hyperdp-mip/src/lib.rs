@@ -26,16 +26,18 @@ mod backend;
 mod branch;
 mod master;
 mod problem;
+mod search;
 mod written;
 
 use std::fmt;
 
 pub use attach::Attached;
 pub use backend::{SOLVER, solve_linear};
-use branch::{Ending, Search};
+use branch::Ending;
 use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Limits, Number, Objective, Oracle, Result};
 use problem::Problem;
+use search::Search;
 
 /// With more rows than this, column generation converges more slowly than a solver handles the
 /// written-out model, if that is small.

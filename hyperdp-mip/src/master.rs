@@ -234,7 +234,7 @@ fn is_within<F: Field>(bounds: &Bounds, value: &F) -> bool {
 }
 
 fn badly_scaled() -> Error {
-    Error::Numerical("the numbers span too wide a range for floating point".into())
+    Error::Numerical("the numbers span too wide a range for a floating-point solver; the oracle strategy is exact".into())
 }
 
 /// The rows are the side rows, the sum of the weights, and bounds on the model's variables. The

@@ -1,5 +1,7 @@
 //! A constrained problem as a minimisation, and the exact test of a candidate solution.
 
+use std::collections::BTreeMap;
+
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
 use hyperdp_core::{Number, Objective, Oracle, Result, Sense, Solution, Variables};
 use hyperdp_polyhedra::simplex::{Outcome, Simplex};
@@ -120,6 +122,32 @@ impl<'a> Problem<'a> {
             }
         }
         problem
+    }
+
+    /// The variables of the rows that hold `variable`.
+    pub(crate) fn neighbours(&self, variable: usize) -> impl Iterator<Item = usize> {
+        let rows =
+            self.rows.iter().filter(move |row| row.terms.iter().any(|term| term.0 == variable));
+        rows.flat_map(|row| &row.terms).map(|term| term.0)
+    }
+
+    /// Whether, with the variables that `branches` fixes, some row's other terms cannot reach its range.
+    pub(crate) fn misses_integers(&self, branches: &BTreeMap<usize, Bounds>) -> bool {
+        let fixed = |variable: usize| {
+            branches.get(&variable).unwrap_or(&self.columns[variable].bounds).fixed()
+        };
+        self.rows.iter().any(|Row { bounds, terms }| {
+            let settled = terms
+                .iter()
+                .filter_map(|(variable, factor)| Some(factor * fixed(*variable)?))
+                .sum();
+            let open = terms
+                .iter()
+                .filter(|term| fixed(term.0).is_none())
+                .map(|(variable, factor)| (*variable, factor));
+            step_of(&self.columns, open)
+                .is_some_and(|step| bounds.solve_for(&step, &settled).rounded_inwards().is_empty())
+        })
     }
 
     pub(crate) fn has_costs(&self) -> bool {

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Hypergraph, Number, Objective, Result};
 
-use crate::branch::Search;
 use crate::master::Scaled;
 use crate::problem::{Candidate, Problem};
+use crate::search::Search;
 use crate::{Attached, SOLVER, Status, solve_linear};
 
 pub(crate) fn solve(
@@ -33,7 +33,9 @@ pub(crate) fn solve(
         let candidate =
             candidate(problem, &graph, &objective, values, &ours[problem.variables.len()..])?;
         search.offer(candidate.ok_or_else(|| {
-            Error::Numerical(format!("the solution from {SOLVER} fails the exact check"))
+            Error::Numerical(format!(
+                "the solution from {SOLVER} fails the exact check; try the oracle strategy"
+            ))
         })?);
     }
     Ok(if outcome.status == Status::Infeasible && search.best.is_some() {

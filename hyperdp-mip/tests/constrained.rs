@@ -204,6 +204,18 @@ fn the_files_own_variables_may_be_continuous_or_unbounded() {
 }
 
 #[test]
+fn integers_without_bounds_do_not_drift_for_ever() {
+    let pairs = Lexmat::new(2, 1, 3).unwrap();
+    for (row, optimum) in [("x_1_1 + x_2_1 - 2 p + 2 q = 0", -5), ("x_1_1 + 3 p - 3 q = 2", -4)] {
+        let side = lp(&format!("st\n {row}\nGeneral\n p q\nEnd"));
+        let problem = Constrained::new(&pairs, &Objective::minimize([1, -2]), &side).unwrap();
+        let outcome =
+            Limits::current().with_time(Duration::from_secs(60)).run(|| problem.solve()).unwrap();
+        assert_eq!((outcome.status, value(&outcome)), (Status::Optimal, Some(optimum.into())));
+    }
+}
+
+#[test]
 fn numbers_that_floats_cannot_tell_apart_are_solved_exactly() {
     let side = lp("st\n x_1_1 + x_2_1 <= 1000000000000000002\nEnd");
     let wide = Lexmat::new(2, 1, 10u64.pow(18)).unwrap();
