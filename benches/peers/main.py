@@ -1,7 +1,7 @@
 """hyperdp beside its peers, as Markdown tables. `benches/run` installs them and starts this.
 
 hyperdp's times are those of the whole command, reading and printing included, unless a table says
-otherwise. Every answer is compared with hyperdp's.
+otherwise. Every optimum is compared with hyperdp's.
 """
 
 from __future__ import annotations

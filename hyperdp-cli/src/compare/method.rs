@@ -123,12 +123,7 @@ impl Method {
         match self.fill(instance, &mut row) {
             Ok(()) => {}
             Err(error @ (Error::Interrupted | Error::Invalid(_))) => return Err(error),
-            Err(error) => {
-                (row.status, row.note) = (
-                    if error.is_limit() { "limit" } else { "unreliable" }.into(),
-                    Some(error.to_string()),
-                )
-            }
+            Err(error) => (row.status, row.note) = ("limit".into(), Some(error.to_string())),
         }
         Ok(row)
     }

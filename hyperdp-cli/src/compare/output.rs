@@ -72,8 +72,13 @@ pub(super) fn report(
         });
         report.line(padded.collect::<Vec<_>>().join("  ").trim_end());
     }
+    report.line("");
+    for (instance, rows) in instances.iter().zip(results) {
+        for (row, note) in rows.iter().filter_map(|row| Some((row, row.note.as_ref()?))) {
+            report.line(format!("{}, {}: {note}", instance.name, row.method));
+        }
+    }
     report
-        .line("")
         .line(&provenance)
         .key("rows", records.iter().cloned().map(Value::Object).collect::<Value>());
 

@@ -98,13 +98,14 @@ fn is_numeric_header(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) 
     let corner = kind(&first.cells[0]);
     let names = &first.cells[usize::from(corner != Content::Number)..];
     let start = counts_from(names.iter()).filter(|_| !names.is_empty());
-    let is_labelled = first_column(&rows[1..]).all(|cell| kind(cell) == Content::Text)
-        || counts_from(first_column(&rows[1..])).is_some();
+    let has_words = first_column(&rows[1..]).all(|cell| kind(cell) == Content::Text);
+    let is_labelled = has_words || counts_from(first_column(&rows[1..])).is_some();
     // pandas leaves the corner empty or out, and R quotes names but not numbers.
     let lacks_corner = corner == Content::Empty || first.cells.len() + 1 == second.cells.len();
     let stands_out =
         names.iter().all(|cell| cell.is_quoted) && !second.cells[second.cells.len() - 1].is_quoted;
-    if start.is_some() && (lacks_corner && is_labelled || stands_out) {
+    let is_pivot = has_words && (lacks_corner || stands_out);
+    if is_pivot || start.is_some() && (lacks_corner && is_labelled || stands_out) {
         return Ok(true);
     }
     let doubt = format!(
@@ -112,20 +113,26 @@ fn is_numeric_header(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) 
         first.line,
         shown(first.text)
     );
+    // Above labelled rows, years or other consecutive numbers are as likely to be names.
+    let whole: Option<Vec<i64>> = names.iter().map(|cell| cell.text.parse().ok()).collect();
+    let is_run = whole.is_some_and(|whole| {
+        whole.len() > 1 && whole.is_sorted_by(|a, b| a.checked_add(1) == Some(*b))
+    });
+    let is_doubtful = corner == Content::Text && (is_run || is_index_name(&first.cells[0].text));
     match (start, names.len()) {
         _ if dialect.trusts_numbers || corner == Content::Empty => {}
         (Some(0), 3..) => invalid!("{doubt}: give --header to skip it, or --no-header to keep it"),
-        (Some(0), _) | (Some(_), 4..) => remarks.doubts.push(format!(
-            "{doubt}; it is read as data: give --header to skip it, or --no-header to confirm"
-        )),
+        (start, count) if is_doubtful || start == Some(0) || (start.is_some() && count > 3) => {
+            remarks.doubts.push(format!(
+                "{doubt}; it is read as data: give --header to skip it, or --no-header to confirm"
+            ))
+        }
         _ => {}
     }
     Ok(false)
 }
 
 fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remarks) -> bool {
-    const NAMES: [&str; 9] =
-        ["id", "index", "idx", "row", "no", "no.", "nr", "label", "unnamed: 0"];
     let Some(width) = rows.first().map(|row| row.cells.len()).filter(|&width| width > 1) else {
         return false;
     };
@@ -138,8 +145,7 @@ fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remark
         .all(|row| row.cells[0].is_quoted && row.cells[1..].iter().all(|cell| !cell.is_quoted));
     let (corner, columns) =
         header.map_or((None, 0), |header| (Some(&*header.cells[0].text), header.cells.len()));
-    let is_named =
-        corner.is_some_and(|corner| NAMES.iter().any(|name| name.eq_ignore_ascii_case(corner)));
+    let is_named = corner.is_some_and(is_index_name);
     // A header that is one short has no name for the labels; a title of that many words is no evidence.
     let is_short = columns + 1 == width
         && header.is_some_and(|header| {
@@ -155,4 +161,10 @@ fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remark
         remarks.doubts.push("the first column counts the rows, and is read as data: give --labels to skip it, or --no-labels to confirm".into());
     }
     false
+}
+
+fn is_index_name(text: &str) -> bool {
+    const NAMES: [&str; 9] =
+        ["id", "index", "idx", "row", "no", "no.", "nr", "label", "unnamed: 0"];
+    NAMES.iter().any(|name| name.eq_ignore_ascii_case(text))
 }

@@ -40,6 +40,8 @@ pub(super) fn rows<'a>(
         .map(|(line, text)| Row { line, text, cells: cells(text, delimiter) })
         .collect();
 
+    doubt_comments(text, delimiter, rows.last().map_or(0, |row| row.cells.len()), remarks);
+
     let is_blank = |cell: &Cell<'_>| cell.text.is_empty();
     // A lone `""` is how pandas writes a missing value in a table of one column.
     let empty: Vec<Row<'_>> =
@@ -168,7 +170,7 @@ fn cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
 fn detect(lines: &[(usize, &str)], decimal: Option<Mark>) -> char {
     let sample = &lines[lines.len().saturating_sub(50)..];
     let score = |delimiter: char| {
-        let (mut clean, mut split) = (0, 0);
+        let (mut clean, mut split, mut broken) = (0, 0, 0);
         for (_, line) in sample {
             let cells = cells(line, delimiter);
             // A bare comma cannot be both the decimal mark and the delimiter.
@@ -189,17 +191,36 @@ fn detect(lines: &[(usize, &str)], decimal: Option<Mark>) -> char {
                         && contents.iter().all(|&content| content == Content::Number),
                 );
                 split += usize::from(contents.contains(&Content::Number));
+                broken += usize::from(contents.contains(&Content::Broken));
             }
         }
-        (clean, split)
+        (clean, split, broken)
     };
     DELIMITERS
         .into_iter()
         .rev()
         .map(|delimiter| (score(delimiter), delimiter))
         .max_by_key(|scored| scored.0)
-        .filter(|best| best.0 > (0, 0))
+        .filter(|best| best.0 > (0, 0, 0))
         .map_or(' ', |best| best.1)
+}
+
+/// Catches a row that was taken for a comment because its first cell starts with `#`.
+fn doubt_comments(text: &str, delimiter: char, width: usize, remarks: &mut Remarks) {
+    let looks_like_data = |line: &str| {
+        let cells = cells(line, delimiter);
+        let is_number = |cell: &Cell<'_>| content(&cell.text) == Content::Number;
+        width > 1
+            && cells.len() == width
+            && cells[1..].iter().all(is_number)
+            && !is_not_finite(&cells[0].text)
+    };
+    let mut comments = (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| line.starts_with('#') && !line.starts_with("# "));
+    if let Some((line, _)) = comments.find(|(_, line)| looks_like_data(line)) {
+        remarks.doubts.push(format!("line {line} looks like a row, but is skipped as a comment; quote its first cell to keep it"));
+    }
 }
 
 /// Catches a comma that was taken for a delimiter but may be inside a number.

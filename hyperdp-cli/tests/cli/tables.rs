@@ -30,6 +30,8 @@ fn a_table_reads_the_same_however_it_was_saved() {
         (b"\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 1000\n\"2\" 5 0.25 -7\n", "", "row labels"),
         (b",0,1,2\n0,1.5,-2,1000\n1,5,0.25,-7\n", "", "skipped line 1"),
         (b"\"unit\ncost\",b,c,\n1.5,-2,1000,\n5,0.25,-7,\n", "", "skipped line 1"),
+        (b",2020,2021,2022\na,1.5,-2,1000\nb,5,0.25,-7\n", "", "skipped line 1"),
+        (b"1.5,-2,1000\n####,3,4\n5,0.25,-7\n", "", "line 2 looks like a row"),
         (b"Table 7\n1.5 -2 1000\n5 0.25 -7\n", "", "Table 7"),
         (b"0,1,2\n1.5,-2,1000\n5,0.25,-7\n", "--header", "skipped line 1"),
         (b"10,1.5,-2,1000\n20,5,0.25,-7\n", "--labels", ""),
@@ -47,6 +49,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         solve(&desk, b"1,5\n2,25\n", "--decimal comma").stdout,
         solve(&desk, b"1.5\n2.25\n", "").stdout
     );
+    assert!(solve(&desk, b"item,2020,2021\na,4,-1\n", "").stderr.contains("--header"));
     assert!(solve(&desk, b"1,234\n5,678\n", "").stderr.contains("ambiguous"));
 }
 
@@ -65,6 +68,7 @@ fn faults_and_ambiguities_are_refused_with_their_place() {
         ("1,x,3\n4,5,6\n", "(row 1), column 2: `x` is not a number"),
         ("x,2,3\n4,5,6\n", "(row 1), column 1: `x` is not a number"),
         ("1,2\n3,4\ntotal,6\n", "(row 3), column 1"),
+        ("5%,10%\n2%,3%\n", "`5%` is not a number"),
         ("1O\n2\n", "`1O` is not a number"),
         ("5 %\n2 %\n", "is not a number"),
         ("1,1e999999999\n", "past the limit"),

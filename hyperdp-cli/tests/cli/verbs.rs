@@ -317,6 +317,6 @@ fn compare_runs_every_method_and_goes_on_past_a_limit() {
     };
     assert_eq!(
         [status("tuned"), status("sweep-angulo"), status("mip-weighted-sum")],
-        ["optimal", "limit", "unreliable"]
+        ["optimal", "limit", "limit"]
     );
 }
