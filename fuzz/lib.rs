@@ -28,7 +28,9 @@ pub fn exercise(file: ModelFile) -> Result<()> {
 pub fn linear(bytes: &[u8], format: Format) {
     with_text(bytes, |text| {
         let description = Description::parse(text, format)?;
-        if let (Some(witness), Description::System(system)) = (description.check(0)?.witness, &description) {
+        if let (Some(witness), Description::System(system)) =
+            (description.check(0)?.witness, &description)
+        {
             assert!(system.contains(&witness.point));
         }
         Ok(())

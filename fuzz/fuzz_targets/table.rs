@@ -10,7 +10,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The length picks the flags, so that any table serves as a seed.
     let pick = |place: u32| [None, Some(true), Some(false)][bytes.len() / 3usize.pow(place) % 3];
     let decimal = pick(2).map(|point| if point { Mark::Point } else { Mark::Comma });
-    for dialect in [Dialect::default(), Dialect { header: pick(0), labels: pick(1), decimal, ..Dialect::default() }] {
+    for dialect in [
+        Dialect::default(),
+        Dialect { header: pick(0), labels: pick(1), decimal, ..Dialect::default() },
+    ] {
         hyperdp_fuzz::with_text(bytes, |text| {
             let (table, _) = table::parse(text, dialect)?;
             assert!(table.rows() > 0 && table.rows() * table.cols == table.values.len());
