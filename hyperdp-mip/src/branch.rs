@@ -255,8 +255,7 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
         relaxation: Relaxation<F>,
     ) -> Result<Vec<(bool, Node<F>)>> {
         let problem = self.search.problem;
-        let range =
-            |variable| node.branches.get(&variable).unwrap_or(&problem.columns[variable].bounds);
+        let range = |variable| problem.range(&node.branches, variable);
         let value = &relaxation.values[variable];
         let (mut variable, mut floor) = (variable, value.exact()?.floor());
         let part = fractional_part(value).unwrap_or(0.5);
@@ -269,7 +268,7 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
             .then(|| problem.neighbours(variable).find(is_open))
             .flatten()
         {
-            let near = (relaxation.values[other].exact()? + Number::ONE / Number::from(2)).floor();
+            let near = nearest_integer(&relaxation.values[other].exact()?);
             let is_top = range(other).upper.as_ref() == Some(&near);
             (variable, floor) = (other, near - Number::from(i32::from(is_top)));
         }
@@ -309,8 +308,7 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
             self.search.best = Some(problem.priced(values, &arc_costs.sum::<Result<Number>>()?));
             return Ok(true);
         }
-        let half = Number::ONE / Number::from(2);
-        let rounded: Vec<Number> = values.iter().map(|value| (value + &half).floor()).collect();
+        let rounded: Vec<Number> = values.iter().map(nearest_integer).collect();
         if problem.variables.full_hull().is_none() {
             for (_, pattern) in &relaxation.mixture {
                 let point = pattern.point.iter().map(|&value| value.into());
@@ -363,6 +361,10 @@ impl<'s, 'a, F: Field> Tree<'s, 'a, F> {
         let bound = self.lowered(bound)?;
         Ok(self.step.as_ref().map_or(bound.clone(), |step| (bound / step).ceil() * step))
     }
+}
+
+fn nearest_integer(value: &Number) -> Number {
+    (value + Number::ONE / Number::from(2)).floor()
 }
 
 /// The distance above the integer below, unless the value is an integer.

@@ -255,7 +255,7 @@ impl<'s, F: Field> Master<'s, F> {
         let (problem, mut simplex) = (scaled.problem, Simplex::default());
         let first_own = problem.own().start;
         for variable in problem.own() {
-            let bounds = branches.get(&variable).unwrap_or(&problem.columns[variable].bounds);
+            let bounds = problem.range(branches, variable);
             simplex.add_column(bounds, scaled.costs[variable].clone(), []);
         }
         for (bounds, terms) in &scaled.rows {

@@ -124,6 +124,15 @@ impl<'a> Problem<'a> {
         problem
     }
 
+    /// A variable's bounds at a node with these `branches`.
+    pub(crate) fn range<'s>(
+        &'s self,
+        branches: &'s BTreeMap<usize, Bounds>,
+        variable: usize,
+    ) -> &'s Bounds {
+        branches.get(&variable).unwrap_or(&self.columns[variable].bounds)
+    }
+
     /// The variables of the rows that hold `variable`.
     pub(crate) fn neighbours(&self, variable: usize) -> impl Iterator<Item = usize> {
         let rows =
@@ -133,9 +142,7 @@ impl<'a> Problem<'a> {
 
     /// Whether, with the variables that `branches` fixes, some row's other terms cannot reach its range.
     pub(crate) fn misses_integers(&self, branches: &BTreeMap<usize, Bounds>) -> bool {
-        let fixed = |variable: usize| {
-            branches.get(&variable).unwrap_or(&self.columns[variable].bounds).fixed()
-        };
+        let fixed = |variable: usize| self.range(branches, variable).fixed();
         self.rows.iter().any(|Row { bounds, terms }| {
             let settled = terms
                 .iter()

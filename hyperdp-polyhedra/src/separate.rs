@@ -144,18 +144,16 @@ impl<F: Field> Master<F> {
             let costs: Vec<F> = duals[..duals.len() - 1].iter().map(|dual| -dual.clone()).collect();
             let best =
                 F::minimize(model, &costs, &Number::ZERO)?.expect("the model has a point").point;
-            let gain = self
-                .entries(&best)
-                .into_iter()
-                .zip(duals)
-                .fold(F::default(), |sum, (entry, dual)| sum + &(entry * dual));
+            let worth = |entries: &[F]| {
+                entries
+                    .iter()
+                    .zip(duals)
+                    .fold(F::default(), |sum, (entry, dual)| sum + &(entry.clone() * dual))
+            };
+            let gain = worth(&self.entries(&best));
             // Going on would only tidy the inequality, once the duals rank the point above every solution.
-            let of_target = self
-                .target
-                .iter()
-                .zip(duals)
-                .fold(F::default(), |sum, (entry, dual)| sum + &(entry.clone() * dual));
-            let is_cut_off = self.points.len() > PATIENCE && of_target.float() > 2.0 * gain.float();
+            let is_cut_off =
+                self.points.len() > PATIENCE && worth(&self.target).float() > 2.0 * gain.float();
             if gain.sign() <= 0 || is_cut_off || !self.add(best) {
                 return Ok(false);
             }
