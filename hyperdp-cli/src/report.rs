@@ -107,12 +107,16 @@ impl Report {
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
             // A reader that has seen enough, such as `head`, is no failure.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                crate::runtime::complain(&format_args!("standard output: {error}"));
+                complain(&format_args!("standard output: {error}"));
                 Exit::BadInput
             }
             _ => self.exit,
         }
     }
+}
+
+pub(crate) fn complain(message: &dyn std::fmt::Display) {
+    _ = writeln!(io::stderr(), "error: {message}");
 }
 
 /// A JSON number with every digit.

@@ -14,7 +14,7 @@ use tracing_subscriber::Layer;
 use tracing_subscriber::layer::{Context, SubscriberExt};
 
 use crate::args::{Cli, Verb};
-use crate::report::{Exit, Report};
+use crate::report::{Exit, Report, complain};
 
 /// How long the work gets to stop by itself. Only a solver or a blocked read takes longer.
 const GRACE: Duration = Duration::from_millis(700);
@@ -96,10 +96,6 @@ fn fail(error: &Error) -> Exit {
             if let Error::Cycle(_) = error { Exit::No } else { Exit::BadInput }
         }
     }
-}
-
-pub(crate) fn complain(message: &dyn std::fmt::Display) {
-    _ = writeln!(io::stderr(), "error: {message}");
 }
 
 fn report_limit(reason: &str, quoted: &dyn std::fmt::Display) {

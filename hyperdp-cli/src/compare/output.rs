@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::method::Row;
 use super::{Instance, plot};
 use crate::args::Compare;
-use crate::report::{Exit, Report, csv_text, number, write_csv, write_point};
+use crate::report::{Exit, Report, complain, csv_text, number, write_csv, write_point};
 
 /// The keys that the text and LaTeX tables show, and their headings.
 const SHOWN: [(&str, &str); 10] = [
@@ -106,7 +106,7 @@ pub(super) fn report(
             write_point(&path, &variables, &objective.costs_for(&variables)?)?;
         }
     }
-    disagreement.iter().for_each(|message| crate::runtime::complain(message));
+    disagreement.iter().for_each(|message| complain(message));
     Ok(report)
 }
 
