@@ -32,6 +32,7 @@ mod error;
 pub mod file;
 mod formulation;
 mod graph;
+mod io;
 mod limits;
 pub mod linear;
 pub mod minplus;

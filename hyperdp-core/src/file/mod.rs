@@ -3,18 +3,15 @@
 mod hdp;
 pub(crate) mod json;
 mod picture;
-mod text;
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use atomic_write_file::AtomicWriteFile;
 pub use picture::{Node, Picture};
-pub use text::{decode_text, read_text};
 
 use crate::graph::Draft;
-use crate::{Check, Error, Hypergraph, Limits, Objective, Result, invalid};
+use crate::io::read_bytes;
+pub use crate::io::{decode_text, extension, read_text, write_atomically};
+use crate::{Check, Hypergraph, Objective, Result, invalid};
 
 /// A model file as read, before it is compiled, so that a cyclic one can still be checked.
 pub struct ModelFile {
@@ -28,7 +25,7 @@ impl ModelFile {
         let path = path.as_ref();
         let read = match extension(path).as_str() {
             "json" => Self::from_json(&read_text(path)?),
-            "hdp" => Self::from_hdp(&text::read_bytes(path)?),
+            "hdp" => Self::from_hdp(&read_bytes(path)?),
             _ => invalid!("{}: a model file ends in .json or .hdp", path.display()),
         };
         read.map_err(|error| error.at(path.display()))
@@ -99,56 +96,5 @@ impl Hypergraph {
     /// The bytes of a `.hdp` file, which [`ModelFile::from_hdp`] reads.
     pub fn to_hdp(&self, objective: &Objective) -> Result<Vec<u8>> {
         hdp::write(self, objective)
-    }
-}
-
-/// A file's extension in lower case, or the empty string.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// Writes a file that appears only once it is whole, and stops at the current [`Limits`].
-///
-/// A symbolic link is followed, and a device or a pipe is written directly.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
-    let write_to = |file: &mut dyn Write| {
-        let mut out = BufWriter::with_capacity(
-            1 << 16,
-            Watched { file, limits: Limits::current(), written: 0 },
-        );
-        write(&mut out)?;
-        out.flush()
-    };
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let written = if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
-        File::create(path).and_then(|mut device| write_to(&mut device))
-    } else {
-        AtomicWriteFile::open(target).and_then(|mut file| {
-            write_to(&mut file)?;
-            file.commit()
-        })
-    };
-    written.map_err(|error| Error::io(path, error))
-}
-
-struct Watched<'a> {
-    file: &'a mut dyn Write,
-    limits: Limits,
-    written: u64,
-}
-
-impl Write for Watched<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.limits.report("writing bytes", self.written, None).map_err(io::Error::other)?;
-        let count = self.file.write(bytes)?;
-        self.written += count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
     }
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 pub use bounds::Bounds;
 pub use system::LinearSystem;
 
-use crate::file::{extension, write_atomically};
+use crate::io::{extension, write_atomically};
 use crate::{Number, Result, Sense, invalid};
 
 /// A variable of a linear system.

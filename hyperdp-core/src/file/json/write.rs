@@ -8,7 +8,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::FORMAT;
-use crate::file::write_atomically;
+use crate::io::write_atomically;
 use crate::tags::Member;
 use crate::{Error, Hypergraph, Number, Objective, Result};
 

@@ -13,7 +13,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode_text(read_bytes(path)?).map_err(|error| error.at(path.display()))
 }
 
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = if path == Path::new("-") {
         read_all(io::stdin())
     } else {
