@@ -1,9 +1,7 @@
 //! The one error type of every hyperdp crate.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
-
-use crate::limits::Bytes;
 
 /// A result whose error is hyperdp's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -96,6 +94,17 @@ macro_rules! invalid {
     ($($message:tt)*) => {
         return Err($crate::Error::Invalid(format!($($message)*)))
     };
+}
+
+/// A byte count that prints as `1.5 GiB`.
+pub(crate) struct Bytes(pub(crate) u128);
+
+impl Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+        let unit = (self.0.max(1).ilog2() / 10).min(6);
+        write!(f, "{:.1} {}", self.0 as f64 / 1024f64.powi(unit as i32), UNITS[unit as usize])
+    }
 }
 
 pub(crate) fn cycle_text(states: &[String]) -> String {

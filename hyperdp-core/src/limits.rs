@@ -156,14 +156,3 @@ fn free_memory() -> u64 {
     .min()
     .unwrap_or(16 << 30)
 }
-
-/// A byte count that prints as `1.5 GiB`.
-pub(crate) struct Bytes(pub(crate) u128);
-
-impl fmt::Display for Bytes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-        let unit = (self.0.max(1).ilog2() / 10).min(6);
-        write!(f, "{:.1} {}", self.0 as f64 / 1024f64.powi(unit as i32), UNITS[unit as usize])
-    }
-}
