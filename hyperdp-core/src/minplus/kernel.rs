@@ -2,8 +2,9 @@
 //! closure, because only inlined code gets that function's vector instructions.
 #![allow(clippy::needless_range_loop)]
 
-use super::lane::{Lane, Unit};
+use super::lane::Lane;
 use super::table::{TILE, Table, Tile};
+use super::unit::Unit;
 
 /// What to add to each row and to each column of a product. Both are padded to whole tiles.
 pub(super) type Shift<'a, L> = (&'a [L], &'a [L]);

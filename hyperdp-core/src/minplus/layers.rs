@@ -10,7 +10,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::lane::Lane;
+use super::dispatch::Dispatch;
 use super::power::{Workspace, padded, scratch_tables};
 use super::table::{Pool, Table, is_shared};
 use super::{SortedItems, addition_chain};
@@ -32,7 +32,7 @@ pub(super) struct Layers<'a, L> {
     workspace: Workspace<L>,
 }
 
-impl<'a, L: Lane> Layers<'a, L> {
+impl<'a, L: Dispatch> Layers<'a, L> {
     pub(super) fn new(shape: &'a SortedItems, costs: Vec<L>) -> Self {
         let workspace = Workspace { pool: Pool::default(), limits: Limits::current() };
         Self {

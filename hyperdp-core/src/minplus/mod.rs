@@ -5,18 +5,21 @@
 //! `docs/mathematics.md` derives this.
 
 mod chain;
+mod dispatch;
 mod kernel;
 mod lane;
 mod layers;
 mod path;
 mod power;
 mod table;
+mod unit;
 
 use dashu_base::{Abs, BitTest};
 use dashu_int::IBig;
 use ethnum::I256;
 
 pub use chain::addition_chain;
+use dispatch::Dispatch;
 use lane::Lane;
 use layers::{BYTES_PER_CELL, Layers};
 
@@ -109,7 +112,7 @@ impl SortedItems {
 
     /// The levels that minimise `costs`, both layer by layer, and whether that is certain.
     fn in_narrowest_lane(&self, costs: &[Number]) -> Result<(Vec<u64>, bool)> {
-        fn solve<L: Lane>(shape: &SortedItems, costs: &[IBig]) -> Result<(Vec<u64>, bool)> {
+        fn solve<L: Dispatch>(shape: &SortedItems, costs: &[IBig]) -> Result<(Vec<u64>, bool)> {
             Ok((Layers::new(shape, costs.iter().map(L::from_integer).collect()).solve()?, true))
         }
         let unit = Number::common_unit(costs)?;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::addition_chain;
+use super::dispatch::Dispatch;
 use super::kernel::Task;
 use super::lane::Lane;
 use super::power::{Anchored, Workspace, padded, product_steps};
@@ -15,7 +16,7 @@ const VECTOR_PENALTY: f64 = 6.0;
 /// A run of items, and the place in the path of the edge that spans it.
 pub(super) type Group = (Range<usize>, u64);
 
-impl<L: Lane> Workspace<L> {
+impl<L: Dispatch> Workspace<L> {
     /// Appends the non-empty edges of a best path of `count` edges across `items`.
     pub(super) fn path(
         &mut self,

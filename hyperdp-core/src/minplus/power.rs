@@ -3,6 +3,7 @@
 //! A path with at least as many edges as vertices waits at some vertex, and may as well do all its
 //! waiting at one: its *anchor*. That gives any such power in three products' work.
 
+use super::dispatch::Dispatch;
 use super::kernel::{Shift, Task};
 use super::lane::Lane;
 use super::table::{Pool, TILE, Table, share};
@@ -20,7 +21,7 @@ pub(super) struct Anchored<L> {
     pub(super) from: Table<L>,
 }
 
-impl<L: Lane> Workspace<L> {
+impl<L: Dispatch> Workspace<L> {
     /// `edges` to the power at which `chain` ends, shifted.
     pub(super) fn power(
         &mut self,
