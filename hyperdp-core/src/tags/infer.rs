@@ -3,7 +3,7 @@
 //! Two tails can use the same arc exactly when both reach a *sink*, a state whose arcs all lack
 //! tails. So the sinks below each state are valid tags if any tags are.
 
-use super::check::overlap;
+use super::disjoint::overlap;
 use super::{Tags, merge};
 use crate::{ArcId, Derivation, Hypergraph, Limits, Result, StateId};
 

@@ -1,6 +1,7 @@
 //! Reference-set tags, stored as runs so that a block costs the same at any size.
 
 mod check;
+mod disjoint;
 mod infer;
 
 use std::fmt;
