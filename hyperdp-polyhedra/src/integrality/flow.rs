@@ -1,30 +1,8 @@
-//! Recognises the flow system of an acyclic hypergraph from its matrix alone.
+//! A matrix read as a hypergraph: its rows are states and its columns are arcs.
 
-use foldhash::HashMap;
 use hyperdp_core::{Limits, Result};
 
-use super::implied::{Unproved, unproved_bound};
 use super::standard::{Peeled, Range, Standard};
-
-/// Whether the system has a point, if it is a flow system and so integral.
-///
-/// If it is one but for some rows and bounds, `start` gets a basis to search from.
-pub(super) fn recognize(
-    standard: &Standard,
-    start: &mut Vec<(usize, usize)>,
-) -> Result<Option<bool>> {
-    let is_free = |column: usize| standard.ranges[column] == Range::Free;
-    let free = standard.peel(is_free);
-    if let Some(is_feasible) = decide(standard, &free, start)? {
-        return Ok(Some(is_feasible));
-    }
-    // A defined variable with bounds looks like an arc, but is rarely of the flows' own kind.
-    let mut counts: HashMap<u64, usize> = HashMap::default();
-    standard.kinds.iter().for_each(|&kind| *counts.entry(kind).or_default() += 1);
-    let common = standard.kinds.iter().max_by_key(|kind| counts[kind]);
-    let odd = standard.peel(|column| is_free(column) || standard.kinds.get(column) != common);
-    if odd.order.len() > free.order.len() { decide(standard, &odd, start) } else { Ok(None) }
-}
 
 /// The rows that are left, each with the sign that makes it a state.
 pub(super) struct Flow<'a> {
@@ -34,30 +12,14 @@ pub(super) struct Flow<'a> {
     signs: Vec<i64>,
 }
 
-fn decide(
-    standard: &Standard,
-    peeled: &Peeled,
-    start: &mut Vec<(usize, usize)>,
-) -> Result<Option<bool>> {
-    let mut flow = Flow { standard, peeled, signs: vec![0; standard.rows.len()] };
-    if flow.columns().any(|column| standard.ranges[column] == Range::Free) || !flow.orient()? {
-        return Ok(None);
+impl<'a> Flow<'a> {
+    /// Nothing, if a free column is left or no signs make the rows states.
+    pub(super) fn oriented(standard: &'a Standard, peeled: &'a Peeled) -> Result<Option<Self>> {
+        let mut flow = Self { standard, peeled, signs: vec![0; standard.rows.len()] };
+        let has_free = flow.columns().any(|column| standard.ranges[column] == Range::Free);
+        Ok((!has_free && flow.orient()?).then_some(flow))
     }
-    let Some(top_down) = flow.order() else { return Ok(None) };
-    let mut derivable = vec![false; standard.rows.len()];
-    for &state in top_down.iter().rev() {
-        let is_derivable = |arc: usize| flow.tails(arc).all(|(tail, _)| derivable[tail]);
-        derivable[state] = flow.arcs_into(state).any(is_derivable);
-    }
-    if top_down.iter().any(|&state| standard.rhs[state] != 0 && !derivable[state]) {
-        return Ok(Some(false));
-    }
-    let Some(Unproved(broken)) = unproved_bound(&flow)? else { return Ok(Some(true)) };
-    *start = super::start::basis(&flow, &top_down, broken);
-    Ok(None)
-}
 
-impl Flow<'_> {
     pub(super) fn states(&self) -> impl Iterator<Item = usize> + use<'_> {
         (0..self.signs.len()).filter(|&row| self.peeled.has_row[row])
     }
@@ -141,7 +103,7 @@ impl Flow<'_> {
     }
 
     /// The states with each head before its tails, unless there is a cycle.
-    fn order(&self) -> Option<Vec<usize>> {
+    pub(super) fn order(&self) -> Option<Vec<usize>> {
         let needs =
             |state: usize| self.arcs_into(state).flat_map(|arc| self.tails(arc)).map(|tail| tail.0);
         let mut uses = vec![0u32; self.signs.len()];

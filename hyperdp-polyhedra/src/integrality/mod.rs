@@ -4,6 +4,7 @@ mod flow;
 mod implied;
 mod lattice;
 mod network;
+mod recognize;
 mod search;
 mod standard;
 mod start;
@@ -140,7 +141,7 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
         system.columns().iter().map(|column| column.integer || !any_marked).collect();
     let (mut has_network_rows, mut start) = (false, Vec::new());
     if let Some(standard) = Standard::new(system)? {
-        let as_flow = flow::recognize(&standard, &mut start)?;
+        let as_flow = recognize::flow_system(&standard, &mut start)?;
         if !standard.is_rounded {
             if let Some(is_feasible) = as_flow {
                 return Ok(Verdict::unless_empty(is_feasible, Method::Flow));
