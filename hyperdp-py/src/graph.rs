@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use crate::call::call;
 use crate::exact::{Exact, exact};
 use crate::objective;
-use crate::recurrence::State;
+use crate::state::State;
 
 #[pyclass(frozen)]
 pub(crate) struct Graph(pub(crate) Hypergraph);

@@ -5,6 +5,7 @@ mod call;
 mod exact;
 mod graph;
 mod recurrence;
+mod state;
 
 use std::path::PathBuf;
 

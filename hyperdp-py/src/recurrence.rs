@@ -1,8 +1,6 @@
 //! A Python function as a model.
 
 use std::cell::{Cell, RefCell};
-use std::fmt;
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use hyperdp_core::{Arcs, Hypergraph, Model, Tag, Variables};
@@ -13,30 +11,7 @@ use pyo3::types::{PyDict, PyFloat, PyString};
 use crate::call::{exception, limits};
 use crate::exact::Exact;
 use crate::graph::Graph;
-
-/// A Python object, and the number that a dict gave it, so that comparing needs no Python.
-#[derive(Clone)]
-pub(crate) struct State(usize, pub(crate) Arc<Py<PyAny>>);
-
-impl PartialEq for State {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl Eq for State {}
-
-impl Hash for State {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.hash(hasher);
-    }
-}
-
-impl fmt::Debug for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Python::attach(|py| write!(f, "{}", self.1.bind(py)))
-    }
-}
+use crate::state::State;
 
 struct Recurrence<'py> {
     root: State,
