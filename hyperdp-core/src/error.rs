@@ -118,7 +118,7 @@ pub(crate) fn cycle_text(states: &[String]) -> String {
 }
 
 /// The start of a piece of input, short enough to quote in a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     let start = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c });
     start.chain(text.chars().nth(40).into_iter().flat_map(|_| "...".chars())).collect()
 }

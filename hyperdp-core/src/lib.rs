@@ -45,6 +45,9 @@ mod variables;
 
 pub use certificate::Certificate;
 pub use derivation::Derivation;
+// Shared with the other hyperdp crates, which are released in step. It is not public API.
+#[doc(hidden)]
+pub use error::excerpt;
 pub use error::{Error, Result};
 pub use formulation::Formulation;
 pub use graph::{ArcId, Arcs, Builder, Hypergraph, Model, NewArc, StateId};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use hyperdp_core::{Error, Number, Result, invalid};
+use hyperdp_core::{Error, Number, Result, excerpt, invalid};
 
 /// The decimal mark. The other of the two may group thousands.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,13 +71,12 @@ pub(super) fn parse(text: &str, mark: Mark) -> Result<Number> {
     let is_grouped = leads
         && groups.all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
     if fraction.contains(is_separator) || (whole.contains(is_separator) && !is_grouped) {
-        let shown: String = text.chars().take(40).collect();
         let reading = if text.contains(group) && text.contains(|c: char| c.is_ascii_digit()) {
             format!(" where the decimal mark is `{decimal}`")
         } else {
             String::new()
         };
-        invalid!("`{shown}` is not a number{reading}");
+        invalid!("`{}` is not a number{reading}", excerpt(text));
     }
     (whole.replace(is_separator, "") + &fraction.replace(',', ".")).parse()
 }

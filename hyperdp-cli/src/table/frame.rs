@@ -1,6 +1,6 @@
 //! Finds what surrounds the numbers: titles, a header row and a column of labels.
 
-use hyperdp_core::{Result, invalid};
+use hyperdp_core::{Result, excerpt, invalid};
 
 use super::cell::{Content, content};
 use super::split::{Cell, Row};
@@ -15,7 +15,8 @@ pub(super) fn strip(
     let above = lines_above(rows, dialect, remarks)?;
     let mut header = None;
     for row in rows.drain(..above) {
-        let note = format!("skipped line {} as a title or header: {}", row.line, shown(row.text));
+        let note =
+            format!("skipped line {} as a title or header: {}", row.line, excerpt(row.text.trim()));
         remarks.skipped.push(note);
         remarks.headings.push((row.line, row.cells[0].text.to_string()));
         header = Some(row);
@@ -29,7 +30,7 @@ pub(super) fn strip(
     if dialect.labels.is_none() {
         remarks.skipped.push(format!(
             "skipped the first column as row labels: {}, ...",
-            shown(&rows[0].cells[0].text)
+            excerpt(rows[0].cells[0].text.trim())
         ));
     }
     let last = &rows[rows.len() - 1];
@@ -74,10 +75,6 @@ fn kind(cell: &Cell<'_>) -> Content {
     content(&cell.text)
 }
 
-fn shown(text: &str) -> String {
-    text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect()
-}
-
 /// The number that the cells count up from, if that is 0 or 1.
 fn counts_from<'a>(cells: impl Iterator<Item = &'a Cell<'a>> + Clone) -> Option<usize> {
     (0..2).find(|&start| {
@@ -111,7 +108,7 @@ fn is_numeric_header(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) 
     let doubt = format!(
         "line {}: `{}` may be a header of column numbers, as pandas writes, or data",
         first.line,
-        shown(first.text)
+        excerpt(first.text.trim())
     );
     // Above labelled rows, years or other consecutive numbers are as likely to be names.
     let whole: Option<Vec<i64>> = names.iter().map(|cell| cell.text.parse().ok()).collect();

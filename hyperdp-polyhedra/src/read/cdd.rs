@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Limits, Number, Result, Variables, invalid};
+use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
-use super::{Description, quoted};
+use super::Description;
 use crate::Generators;
 
 #[derive(Default)]
@@ -112,8 +112,8 @@ impl Reader {
             words.len() == 3 && is_type(words[2]) && (rows.is_some() || words[0].starts_with('*')),
         ) else {
             invalid!(
-                "expected `ROWS COLUMNS integer|rational|real`, found {}",
-                quoted(&words.join(" "))
+                "expected `ROWS COLUMNS integer|rational|real`, found `{}`",
+                excerpt(&words.join(" "))
             );
         };
         (self.claimed_rows, self.width, self.place) = (rows, width, Place::Matrix);

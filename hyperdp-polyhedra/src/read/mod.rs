@@ -9,7 +9,7 @@ use std::path::Path;
 
 use hyperdp_core::file::{extension, read_text};
 use hyperdp_core::linear::{Bounds, LinearSystem};
-use hyperdp_core::{Limits, Number, Result, Variables, invalid};
+use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
 use crate::{Generators, Polyhedron, Verdict};
 
@@ -123,12 +123,6 @@ fn parse(text: &str, format: Format, variables: Option<&Variables>) -> Result<De
     }
 }
 
-/// The start of a word, short enough to quote.
-fn quoted(word: &str) -> String {
-    let start: String = word.chars().take(40).collect();
-    format!("`{start}{}`", if start.len() < word.len() { "..." } else { "" })
-}
-
 /// A bound or a right-hand side.
 #[derive(Clone, Debug)]
 enum Side {
@@ -186,9 +180,9 @@ fn finish(mut system: LinearSystem) -> LinearSystem {
     }
     let below_zero = |bounds: &Bounds| bounds.is_empty() && bounds.lower == Some(Number::ZERO);
     if let Some(column) = system.columns().iter().position(|column| below_zero(&column.bounds)) {
-        let name = quoted(&system.column_names()[column]);
+        let name = excerpt(&system.column_names()[column]);
         tracing::warn!(
-            "{name} has a negative upper bound and keeps its lower bound of 0, as in HiGHS and SCIP"
+            "`{name}` has a negative upper bound and keeps its lower bound of 0, as in HiGHS and SCIP"
         );
     }
     system

@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Error, Limits, Number, Result, invalid};
+use hyperdp_core::{Error, Limits, Number, Result, excerpt, invalid};
 
-use super::{Side, finish, quoted};
+use super::{Side, finish};
 
 /// Splitting at spaces reads nearly every file. Fixed columns are needed only for names with spaces.
 pub(super) fn parse(text: &str) -> Result<LinearSystem> {
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
     fn line(&mut self, line: &'a str, fields: &mut Vec<&'a str>, fixed: bool) -> Result<()> {
         let indented = line.starts_with([' ', '\t']);
         if self.section == Section::End {
-            invalid!("expected nothing after ENDATA, found {}", quoted(fields[0]));
+            invalid!("expected nothing after ENDATA, found `{}`", excerpt(fields[0]));
         }
         if (fields.len() == 1 || (fields.len() == 2 && !indented) || self.rows.is_empty())
             && let Some(section) = header(fields[0])
@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
             (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => {
                 match kind.trim_matches('\'').to_ascii_uppercase().as_str() {
                     word @ ("INTORG" | "INTEND") => self.in_integers = word == "INTORG",
-                    _ => invalid!("the marker {} is not supported", quoted(kind)),
+                    _ => invalid!("the marker `{}` is not supported", excerpt(kind)),
                 }
             }
             (Section::Columns, [name, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
             }
             (Section::Unsupported(what), _) => invalid!("{what} are not supported"),
             (Section::Name, _) | (_, [_]) => {
-                invalid!("expected a section such as ROWS, found {}", quoted(fields[0]))
+                invalid!("expected a section such as ROWS, found `{}`", excerpt(fields[0]))
             }
             _ => invalid!("a line of this section cannot have {} fields", fields.len()),
         }
@@ -152,10 +152,10 @@ impl<'a> Reader<'a> {
                 self.constraints.push((kind, None, None));
                 Row::Constraint(self.system.add_row(name, Bounds::FREE, []) as u32)
             }
-            _ => invalid!("a row is N, E, L or G, not {}", quoted(kind)),
+            _ => invalid!("a row is N, E, L or G, not `{}`", excerpt(kind)),
         };
         if self.rows.insert(name, row).is_some() {
-            invalid!("the row {} is declared twice", quoted(name));
+            invalid!("the row `{}` is declared twice", excerpt(name));
         }
         Ok(())
     }
@@ -163,7 +163,7 @@ impl<'a> Reader<'a> {
     fn find_row(&self, name: &str) -> Result<Row> {
         match self.rows.get(name) {
             Some(&row) => Ok(row),
-            None => invalid!("the row {} is not declared in ROWS", quoted(name)),
+            None => invalid!("the row `{}` is not declared in ROWS", excerpt(name)),
         }
     }
 
@@ -196,9 +196,9 @@ impl<'a> Reader<'a> {
             };
             if is_repeat {
                 invalid!(
-                    "{} has a second entry in {}, and solvers disagree on what that means",
-                    quoted(name),
-                    quoted(pair[0])
+                    "`{}` has a second entry in `{}`, and solvers disagree on what that means",
+                    excerpt(name),
+                    excerpt(pair[0])
                 );
             }
         }
@@ -208,8 +208,8 @@ impl<'a> Reader<'a> {
     fn require_one_set(&mut self, set: Option<&'a str>) -> Result<()> {
         match set {
             Some(set) if *self.set.get_or_insert(set) != set => invalid!(
-                "{} starts a second set, and solvers disagree on which counts",
-                quoted(set)
+                "`{}` starts a second set, and solvers disagree on which counts",
+                excerpt(set)
             ),
             _ => Ok(()),
         }
@@ -233,7 +233,7 @@ impl<'a> Reader<'a> {
                 _ => false,
             };
             if is_repeat {
-                invalid!("the row {} is given a second value", quoted(pair[0]));
+                invalid!("the row `{}` is given a second value", excerpt(pair[0]));
             }
         }
         Ok(())
@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
         };
         self.require_one_set(set)?;
         let Some(&index) = self.columns.get(name) else {
-            invalid!("the column {} is not in COLUMNS", quoted(name))
+            invalid!("the column `{}` is not in COLUMNS", excerpt(name))
         };
         let side = |is_lower| match value {
             Some(value) => Side::parse(value)?.bound(is_lower),
@@ -273,7 +273,7 @@ impl<'a> Reader<'a> {
             "PL" => column.bounds.upper = None,
             "BV" => column.bounds = Bounds::between(0, 1),
             "SC" | "SI" => invalid!("semi-continuous variables are not supported"),
-            _ => invalid!("{} is not a kind of bound", quoted(&kind)),
+            _ => invalid!("`{}` is not a kind of bound", excerpt(&kind)),
         }
         column.integer |= matches!(kind.as_str(), "UI" | "LI" | "BV");
         self.given[index][1] = true;

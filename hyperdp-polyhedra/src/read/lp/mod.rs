@@ -4,10 +4,10 @@ mod tokens;
 
 use foldhash::HashMap;
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Limits, Number, Result, invalid};
+use hyperdp_core::{Limits, Number, Result, excerpt, invalid};
 use tokens::{Kind, Section, Token, Tokens};
 
-use super::{Side, finish, quoted};
+use super::{Side, finish};
 
 pub(super) fn parse(text: &str) -> Result<LinearSystem> {
     let mut tokens = Tokens::new(text);
@@ -272,7 +272,7 @@ impl<'a> Parser<'a> {
         match self.token.kind {
             Kind::Unsupported(what) => invalid!("{what} are not supported"),
             Kind::EndOfFile => invalid!("expected {wanted}, but the file ends"),
-            _ => invalid!("expected {wanted}, found {}", quoted(self.token.text)),
+            _ => invalid!("expected {wanted}, found `{}`", excerpt(self.token.text)),
         }
     }
 }
