@@ -1,6 +1,7 @@
-//! Linear systems: the trait by which to walk one, one held in memory, and LP and MPS output.
+//! Linear systems: the trait by which to walk one, one held in memory, and LP and MPS files.
 
 mod bounds;
+mod conventions;
 mod lp;
 mod mps;
 mod names;
@@ -11,6 +12,9 @@ use std::path::Path;
 
 pub use bounds::Bounds;
 pub use system::LinearSystem;
+// The public way to these is hyperdp-polyhedra's `Description`, which reads every format.
+#[doc(hidden)]
+pub use {lp::parse as parse_lp, mps::parse as parse_mps};
 
 use crate::io::{extension, write_atomically};
 use crate::{Number, Result, Sense, invalid};

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Bounds;
-use super::names::Spelling;
+use crate::linear::Bounds;
+use crate::linear::names::Spelling;
 use crate::{Limits, Number, Sense};
 
 /// The format goes row by row and a model column by column. Rows are gathered in about this many
@@ -11,7 +11,7 @@ use crate::{Limits, Number, Sense};
 const PASSES: usize = 16;
 const TERMS_PER_LINE: usize = 4;
 
-pub(super) fn write(text: &Spelling<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(text: &Spelling<'_>, out: &mut dyn Write) -> io::Result<()> {
     let model = text.model;
     let (mut lengths, mut entries) = (vec![0u32; model.row_count()], Vec::new());
     let offset = model.offset();

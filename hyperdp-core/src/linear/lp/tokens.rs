@@ -1,6 +1,6 @@
 //! Splits an LP file into tokens.
 
-use hyperdp_core::Sense;
+use crate::Sense;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {

@@ -1,15 +1,14 @@
-//! CPLEX's LP format.
-
-mod tokens;
+//! Reads CPLEX's LP format.
 
 use foldhash::HashMap;
-use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Limits, Number, Result, excerpt, invalid};
-use tokens::{Kind, Section, Token, Tokens};
 
-use super::{Side, finish};
+use super::tokens::{Kind, Section, Token, Tokens};
+use crate::linear::conventions::{Side, finish};
+use crate::linear::{Bounds, Column, LinearSystem};
+use crate::{Limits, Number, Result, excerpt, invalid};
 
-pub(super) fn parse(text: &str) -> Result<LinearSystem> {
+/// Numbers are read exactly, and errors name the line.
+pub fn parse(text: &str) -> Result<LinearSystem> {
     let mut tokens = Tokens::new(text);
     let token = tokens.next();
     let (system, columns, terms) = Default::default();

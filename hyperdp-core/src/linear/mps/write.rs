@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::Bounds;
-use super::names::Spelling;
 use crate::Sense;
+use crate::linear::Bounds;
+use crate::linear::names::Spelling;
 
-pub(super) fn write(text: &Spelling<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(text: &Spelling<'_>, out: &mut dyn Write) -> io::Result<()> {
     let model = text.model;
     let (objective, sign) = (text.extra("objective"), model.sense().sign());
     text.write_changes('*', out)?;

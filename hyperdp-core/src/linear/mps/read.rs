@@ -1,13 +1,13 @@
-//! MPS, free or in fixed columns.
+//! Reads MPS, free or in fixed columns.
 
 use foldhash::HashMap;
-use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Error, Limits, Number, Result, excerpt, invalid};
 
-use super::{Side, finish};
+use crate::linear::conventions::{Side, finish};
+use crate::linear::{Bounds, Column, LinearSystem};
+use crate::{Error, Limits, Number, Result, excerpt, invalid};
 
 /// Splitting at spaces reads nearly every file. Fixed columns are needed only for names with spaces.
-pub(super) fn parse(text: &str) -> Result<LinearSystem> {
+pub fn parse(text: &str) -> Result<LinearSystem> {
     let read = Reader::default().read(text, false).or_else(|(line, error)| match error {
         Error::Invalid(_) => Reader::default()
             .read(text, true)

@@ -1,0 +1,8 @@
+//! CPLEX's LP format.
+
+mod read;
+mod tokens;
+mod write;
+
+pub use read::parse;
+pub(super) use write::write;
