@@ -14,19 +14,22 @@
 //! ```
 
 mod against;
+mod cdd;
 mod cone;
+mod description;
+mod file;
 mod hull;
 mod integrality;
 mod polyhedron;
-mod read;
 mod separate;
 // Shared with hyperdp-mip, which is released in step with this crate. It is not public API.
 #[doc(hidden)]
 pub mod simplex;
 
 pub use against::{Comparison, against};
+pub use description::Description;
+pub use file::{Format, read_system};
 pub use hull::hull;
 pub use integrality::{Integrality, Method, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
-pub use read::{Description, Format, read_system};
 pub use separate::{Separation, separate};

@@ -1,10 +1,7 @@
 //! A polyhedron in both of its descriptions.
 
 use std::fmt;
-use std::io::{self, Write};
-use std::path::Path;
 
-use hyperdp_core::file::{extension, write_atomically};
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, invalid};
 
@@ -85,12 +82,12 @@ impl Generators {
     }
 
     /// Points with a leading 1, then rays with a leading 0.
-    fn rows(&self) -> impl Iterator<Item = Vector> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Vector> {
         let points = self.points.iter().map(|point| with_lead(Number::ONE, point.clone()));
         points.chain(self.rays.iter().map(|ray| with_lead(Number::ZERO, ray.clone())))
     }
 
-    fn line_rows(&self) -> Vec<Vector> {
+    pub(crate) fn line_rows(&self) -> Vec<Vector> {
         self.lines.iter().map(|line| with_lead(Number::ZERO, line.clone())).collect()
     }
 }
@@ -255,62 +252,6 @@ impl Polyhedron {
         }
         system
     }
-
-    /// Writes the constraints (`.ine`, `.lp`, `.mps`) or the generators (`.ext`), atomically.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let rows = |list: &[Inequality]| list.iter().map(Inequality::to_row).collect();
-        let (kind, sides) = match extension(path).as_str() {
-            "lp" | "mps" => return self.to_system().write(path),
-            "ine" => {
-                // Neither cddlib nor lrs reads a matrix without rows, so the whole space is `1 >= 0`.
-                let always =
-                    with_lead(Number::ONE, vec![Number::ZERO; self.generators.names.len()]);
-                let is_whole = self.equations.is_empty() && self.inequalities().is_empty();
-                (
-                    'H',
-                    (
-                        rows(&self.equations),
-                        if is_whole { vec![always] } else { rows(&self.inequalities()) },
-                    ),
-                )
-            }
-            "ext" => ('V', (self.generators.line_rows(), self.generators.rows().collect())),
-            _ => invalid!("{}: the name must end in .ine, .ext, .lp or .mps", path.display()),
-        };
-        write_atomically(path, |out| write_cdd(out, kind, &self.generators.names, &sides))
-    }
-}
-
-fn write_cdd(
-    out: &mut dyn Write,
-    kind: char,
-    names: &[String],
-    (linear, rest): &Sides,
-) -> io::Result<()> {
-    // cddlib looks for keywords even in comments, so each name is one word with a prefix.
-    for (number, name) in (1..).zip(names) {
-        let word: String =
-            name.escape_default().take(200).map(|c| if c == ' ' { '_' } else { c }).collect();
-        writeln!(out, "* x{number}={word}")?;
-    }
-    writeln!(out, "{kind}-representation")?;
-    if !linear.is_empty() {
-        writeln!(
-            out,
-            "linearity {}{}",
-            linear.len(),
-            (1..=linear.len()).map(|row| format!(" {row}")).collect::<String>()
-        )?;
-    }
-    let number_type =
-        if rest.iter().flatten().all(Number::is_integer) { "integer" } else { "rational" };
-    writeln!(out, "begin\n {} {} {number_type}", linear.len() + rest.len(), names.len() + 1)?;
-    for row in linear.iter().chain(rest) {
-        row.iter().try_for_each(|entry| write!(out, " {entry:#}"))?;
-        writeln!(out)?;
-    }
-    writeln!(out, "end")
 }
 
 /// Puts the linear part in reduced echelon form, from the last variable back, and clears its pivots

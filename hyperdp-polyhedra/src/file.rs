@@ -1,15 +1,13 @@
-//! Readers for LP, MPS and cdd files. Numbers are read exactly, and errors name the line.
-
-mod cdd;
+//! Picks a file's reader or writer. Numbers are read exactly, and errors name the line.
 
 use std::borrow::Cow;
 use std::path::Path;
 
-use hyperdp_core::file::{extension, read_text};
-use hyperdp_core::linear::{LinearSystem, parse_lp, parse_mps};
+use hyperdp_core::file::{extension, read_text, write_atomically};
+use hyperdp_core::linear::{LinearModel, LinearSystem, parse_lp, parse_mps};
 use hyperdp_core::{Limits, Result, Variables, invalid};
 
-use crate::{Generators, Polyhedron, Verdict};
+use crate::{Description, Polyhedron, cdd};
 
 /// A file format for linear systems and point sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,15 +38,6 @@ impl Format {
     }
 }
 
-/// A polyhedron as a file gives it.
-#[derive(Clone, Debug)]
-pub enum Description {
-    /// By rows and bounds.
-    System(LinearSystem),
-    /// By points, rays and lines.
-    Generators(Generators),
-}
-
 impl Description {
     /// Reads a `.lp`, `.mps`, `.ine` or `.ext` file, which may be gzipped.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
@@ -59,28 +48,17 @@ impl Description {
     pub fn parse(text: &str, format: Format) -> Result<Self> {
         parse(text, format, None)
     }
+}
 
-    /// Decides whether the polyhedron is integral; see [`check`](crate::check).
-    pub fn check(&self, seed: u64) -> Result<Verdict> {
-        match self {
-            Self::System(system) => crate::check(system, seed),
-            Self::Generators(generators) => crate::integrality::check_generators(generators),
-        }
-    }
-
-    /// Both descriptions of the polyhedron, without redundancy. Integrality marks are ignored.
-    pub fn polyhedron(&self) -> Result<Polyhedron> {
-        match self {
-            Self::System(system) => Polyhedron::from_system(system),
-            Self::Generators(generators) => Polyhedron::from_generators(generators),
-        }
-    }
-
-    /// The names of the variables.
-    pub fn names(&self) -> &[String] {
-        match self {
-            Self::System(system) => system.column_names(),
-            Self::Generators(generators) => &generators.names,
+impl Polyhedron {
+    /// Writes the constraints (`.ine`, `.lp`, `.mps`) or the generators (`.ext`), atomically.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match extension(path).as_str() {
+            "lp" | "mps" => self.to_system().write(path),
+            "ine" => write_atomically(path, |out| cdd::write_ine(self, out)),
+            "ext" => write_atomically(path, |out| cdd::write_ext(&self.generators, out)),
+            _ => invalid!("{}: the name must end in .ine, .ext, .lp or .mps", path.display()),
         }
     }
 }

@@ -1,12 +1,11 @@
-//! The `.ine` and `.ext` files of cddlib and lrs.
+//! Reads the `.ine` and `.ext` files of cddlib and lrs.
 
 use std::collections::BTreeSet;
 
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
-use super::Description;
-use crate::Generators;
+use crate::{Description, Generators};
 
 #[derive(Default)]
 struct Reader {
@@ -31,7 +30,7 @@ enum Place {
     After,
 }
 
-pub(super) fn parse(
+pub(crate) fn parse(
     text: &str,
     is_generators: bool,
     variables: Option<&Variables>,

@@ -1,0 +1,7 @@
+//! The `.ine` and `.ext` files of cddlib and lrs.
+
+mod read;
+mod write;
+
+pub(crate) use read::parse;
+pub(crate) use write::{write_ext, write_ine};
