@@ -8,7 +8,7 @@ use hyperdp_core::{Error, Hypergraph, Limits, Number, Oracle, Result, Size, Solu
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
 use hyperdp_mip::{SOLVER, solve_linear};
 
-use super::Instance;
+use super::instance::Instance;
 use crate::model::Model;
 
 /// No LP solver gets through more nonzeros than this in a second, and some cannot be stopped while

@@ -6,8 +6,9 @@ use hyperdp_core::file::write_atomically;
 use hyperdp_core::{Error, Number, Result};
 use serde_json::{Map, Value, json};
 
+use super::instance::Instance;
 use super::method::Row;
-use super::{Instance, plot};
+use super::plot;
 use crate::args::Compare;
 use crate::report::{Exit, Report, complain, csv_text, number, write_csv, write_point};
 

@@ -3,7 +3,7 @@
 use hyperdp_core::{Error, Result};
 use plotters::prelude::*;
 
-use super::Instance;
+use super::instance::Instance;
 use super::method::Row;
 
 /// Colours that stay apart for most colour-blind readers (Paul Tol's muted scheme).
