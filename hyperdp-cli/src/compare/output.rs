@@ -7,8 +7,8 @@ use hyperdp_core::{Error, Number, Result};
 use serde_json::{Map, Value, json};
 
 use super::instance::Instance;
-use super::method::Row;
 use super::plot;
+use super::row::{Row, Status, disagreement};
 use crate::args::Compare;
 use crate::report::{Exit, Report, complain, csv_text, number, write_csv, write_point};
 
@@ -30,18 +30,24 @@ pub(super) fn report(
     args: &Compare,
     instances: &[Instance],
     results: &[Vec<Row>],
-    disagreement: Option<String>,
 ) -> Result<Report> {
     let records: Vec<Map<String, Value>> = instances
         .iter()
         .zip(results)
         .flat_map(|(instance, rows)| rows.iter().map(move |row| record(instance, rows, row)))
         .collect();
-    let is_answered = results.iter().all(|rows| rows.iter().any(Row::is_finished));
-    let mut report = Report::new(if disagreement.is_none() && !is_answered {
+    let faults: Vec<String> = instances
+        .iter()
+        .zip(results)
+        .filter_map(|(instance, rows)| Some(format!("{}: {}", instance.name, disagreement(rows)?)))
+        .collect();
+    let is_decided = results.iter().all(|rows| {
+        rows.iter().any(Row::is_finished) && rows.iter().all(|row| row.status != Status::Failed)
+    });
+    let mut report = Report::new(if faults.is_empty() && !is_decided {
         Exit::Limit
     } else {
-        Exit::yes_if(disagreement.is_none())
+        Exit::yes_if(faults.is_empty())
     });
     let hardware = hardware();
     let provenance = format!(
@@ -55,9 +61,7 @@ pub(super) fn report(
         .key("solver", hyperdp_mip::SOLVER)
         .key("seed", args.seed)
         .key("hardware", hardware);
-    report
-        .key("method_limit", args.method_limit.as_secs_f64())
-        .key("agree", disagreement.is_none());
+    report.key("method_limit", args.method_limit.as_secs_f64()).key("agree", faults.is_empty());
 
     let headings = SHOWN.map(|(_, heading)| heading.to_owned());
     let cells: Vec<[String; 10]> = [headings]
@@ -107,7 +111,7 @@ pub(super) fn report(
             write_point(&path, &variables, &objective.costs_for(&variables)?)?;
         }
     }
-    disagreement.iter().for_each(|message| complain(message));
+    faults.iter().for_each(|message| complain(message));
     Ok(report)
 }
 
@@ -124,7 +128,7 @@ fn record(instance: &Instance, rows: &[Row], row: &Row) -> Map<String, Value> {
         "n": shape.map(|shape| shape.1),
         "u": instance.bound,
         "method": row.method,
-        "status": row.status,
+        "status": row.status.name(),
         "objective": row.objective.as_ref().map(number),
         "seconds": (row.build + row.solve).as_secs_f64(),
         "build_seconds": row.build.as_secs_f64(),

@@ -4,7 +4,7 @@ use hyperdp_core::{Error, Result};
 use plotters::prelude::*;
 
 use super::instance::Instance;
-use super::method::Row;
+use super::row::Row;
 
 /// Colours that stay apart for most colour-blind readers (Paul Tol's muted scheme).
 const COLOURS: [u32; 9] =

@@ -317,6 +317,22 @@ fn compare_runs_every_method_and_goes_on_past_a_limit() {
     };
     assert_eq!(
         [status("tuned"), status("sweep-angulo"), status("mip-weighted-sum")],
-        ["optimal", "limit", "limit"]
+        ["optimal", "limit", "skipped"]
     );
+}
+
+#[test]
+fn compare_does_not_accept_a_solution_that_only_floats_take_for_optimal() {
+    let desk = Desk::new();
+    let model = include_str!("../cases/side/close-values.json");
+    let run = desk.write("close.json", model).run("compare close.json --json");
+    let found: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    let [sweep, lp] = [0, 1].map(|row| &found["rows"][row]["objective"]);
+    assert_eq!(sweep.to_string(), "3000000000000000017");
+    // Which of the close solutions it finds is up to the solver.
+    assert_eq!((run.code, &found["agree"]), (i32::from(sweep != lp), &(sweep == lp).into()));
+    assert_eq!(run.stderr.contains("floats may be too coarse"), sweep != lp);
+
+    desk.write("huge.json", model.replace("1000000000000000799", "1e400"));
+    assert_eq!(desk.json("compare huge.json", 0)["rows"][1]["status"], "skipped");
 }
