@@ -126,27 +126,36 @@ impl Number {
         terms.map(|(factor, value)| factor * value.clone().into()).sum()
     }
 
+    /// The least positive integer that makes each of `numbers` an integer.
+    #[doc(hidden)]
+    pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self::from_integer(numbers.into_iter().fold(UBig::ONE, Self::widen_denominator).into())
+    }
+
+    fn widen_denominator(known: UBig, number: &Self) -> UBig {
+        match &number.0 {
+            Repr::Big(big) if !(&known % big.denominator()).is_zero() => {
+                &known / (&known).gcd(big.denominator()) * big.denominator()
+            }
+            _ => known,
+        }
+    }
+
     /// The largest `1/n` of which every one of `numbers` is a whole multiple.
     pub(crate) fn common_unit<'a>(numbers: impl IntoIterator<Item = &'a Self>) -> Result<Self> {
         let mut denominator = UBig::ONE;
         for number in numbers {
-            if let Repr::Big(big) = &number.0
-                && !(&denominator % big.denominator()).is_zero()
-            {
-                denominator =
-                    &denominator / (&denominator).gcd(big.denominator()) * big.denominator();
-                if denominator.bit_len() > MAX_VALUE_BITS {
-                    return Err(Error::Overflow(
-                        "the costs' common denominator is too long".into(),
-                    ));
-                }
+            denominator = Self::widen_denominator(denominator, number);
+            if denominator.bit_len() > MAX_VALUE_BITS {
+                return Err(Error::Overflow("the costs' common denominator is too long".into()));
             }
         }
         Ok(Self::from_ratio(RBig::from_parts(IBig::ONE, denominator)))
     }
 
-    /// This number as a multiple of a [`common_unit`](Self::common_unit).
-    pub(crate) fn in_units(&self, unit: &Self) -> IBig {
+    /// This number as a multiple of `unit`, which is `1/n` and divides it.
+    #[doc(hidden)]
+    pub fn in_units(&self, unit: &Self) -> IBig {
         match (&self.0, &unit.0) {
             (Repr::Small(small), Repr::Small(_)) => (*small).into(),
             _ => {
@@ -156,8 +165,41 @@ impl Number {
         }
     }
 
-    pub(crate) fn from_integer(integer: IBig) -> Self {
+    #[doc(hidden)]
+    pub fn from_integer(integer: IBig) -> Self {
         Self::from_ratio(integer.into())
+    }
+
+    /// The integer nearest to `float`, or 0 if it is not finite.
+    #[doc(hidden)]
+    #[inline]
+    pub fn nearest(float: f64) -> Self {
+        if float.abs() < 9e18 {
+            return Self(Repr::Small((float + 0.5f64.copysign(float)) as i64));
+        }
+        RBig::try_from(float).map_or(Self::ZERO, Self::from_ratio)
+    }
+
+    /// This number times `2^exponent`, rounded down.
+    #[doc(hidden)]
+    #[inline]
+    pub fn shifted(&self, exponent: i32) -> Self {
+        let places = exponent.unsigned_abs() as usize;
+        match &self.0 {
+            Repr::Small(small) if exponent <= 0 => Self(Repr::Small(small >> places.min(63))),
+            _ if exponent <= 0 => Self::from_integer(self.ratio().floor() >> places),
+            _ => (self * Self::from_integer(IBig::ONE << places)).floor(),
+        }
+    }
+
+    /// The number of bits in the integer part.
+    #[doc(hidden)]
+    #[inline]
+    pub fn magnitude(&self) -> usize {
+        match &self.0 {
+            Repr::Small(small) => small.unsigned_abs().bit_len(),
+            Repr::Big(big) => big.trunc().unsigned_abs().bit_len(),
+        }
     }
 
     pub(crate) fn bits(&self) -> usize {

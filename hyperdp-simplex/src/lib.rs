@@ -1,0 +1,36 @@
+//! The simplex method, in floats to find a basis and in rationals to be sure of it, and column
+//! generation on top of it.
+//!
+//! It exists because proofs need what no pure-Rust solver offers: duals, columns added to a warm
+//! basis, and exact arithmetic. It serves the other hyperdp crates and is released in step with
+//! them, so its items are hidden and may change.
+//!
+//! ```
+//! use hyperdp_core::linear::Bounds;
+//! use hyperdp_simplex::{Lp, Outcome};
+//!
+//! // Maximise x subject to 3x <= 1.
+//! let mut lp = Lp::new([Bounds::at_most(1)]);
+//! lp.add_column(Bounds::NON_NEGATIVE, (-1).into(), vec![(0, 3.into())]);
+//! let proof = lp.solve()?;
+//! assert_eq!(proof.outcome, Outcome::Optimal);
+//! assert_eq!(format!("{:#}", proof.point.get(0)), "1/3");
+//! # Ok::<(), hyperdp_core::Error>(())
+//! ```
+
+mod exact;
+mod lifting;
+mod lp;
+mod lu;
+#[doc(hidden)]
+pub mod master;
+mod program;
+mod rough;
+
+#[doc(hidden)]
+pub use {
+    exact::{Exact, Proof},
+    lifting::Fractions,
+    lp::Lp,
+    program::{Outcome, Place},
+};

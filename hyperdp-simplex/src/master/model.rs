@@ -1,0 +1,87 @@
+//! What a master is told about its problem, and what it asks of the blocks.
+
+use hyperdp_core::linear::Bounds;
+use hyperdp_core::{Number, Result};
+
+/// A minimisation over rows, the patterns of the blocks, and further columns.
+#[derive(Clone, Default)]
+pub struct Model {
+    /// The bounds of the rows.
+    pub rows: Vec<Bounds>,
+    /// For each row, how far its multiplier is first allowed to move; 0 if no block has a term in it.
+    pub radii: Vec<f64>,
+    /// The blocks.
+    pub blocks: Vec<Block>,
+    /// The columns that belong to no block.
+    pub columns: Vec<Column>,
+}
+
+/// A set of patterns.
+#[derive(Clone)]
+pub struct Block {
+    /// The range of the total weight of its patterns, from 0 or more.
+    pub copies: Bounds,
+    /// No pattern costs less.
+    pub least_cost: Number,
+}
+
+/// A column that belongs to no block.
+#[derive(Clone)]
+pub struct Column {
+    /// Its bounds.
+    pub bounds: Bounds,
+    /// Bounds at least as tight that every solution meets. Finite ones make a [`Bound`](super::Bound) finite.
+    pub implied: Bounds,
+    /// Its cost.
+    pub cost: Number,
+    /// Its rows and coefficients.
+    pub entries: Vec<(usize, Number)>,
+}
+
+/// Integer weights. The *price* of a pattern is `scale` times its cost, less `rows` times its entries.
+#[derive(Clone, Debug)]
+pub struct Multipliers {
+    /// One for each row.
+    pub rows: Vec<Number>,
+    /// Positive, or 0 for a ray.
+    pub scale: Number,
+}
+
+/// A block's answer to some [`Multipliers`].
+pub struct Offer<P> {
+    /// No pattern has a lower price. Every proof rests on this.
+    pub least: Number,
+    /// Patterns with low prices, the best first.
+    pub patterns: Vec<P>,
+}
+
+/// The blocks, as a master sees them.
+pub trait Pricer {
+    /// A member of a block.
+    type Pattern: Clone;
+
+    /// A pattern's block, cost and entries.
+    fn column(&self, pattern: &Self::Pattern) -> (usize, Number, Vec<(usize, Number)>);
+
+    /// An offer from each block. If asked `exactly`, the first pattern should attain `least`.
+    fn price(
+        &mut self,
+        multipliers: &Multipliers,
+        exactly: bool,
+    ) -> Result<Vec<Offer<Self::Pattern>>>;
+
+    /// Hears of each better bound, and says whether it ends the work.
+    fn closes(&mut self, bound: &Number) -> bool;
+
+    /// Whether it would make no difference to narrow this gap.
+    fn is_indifferent(&self, _bound: f64, _objective: f64) -> bool {
+        false
+    }
+}
+
+impl Multipliers {
+    /// The weighted sum of a column's entries.
+    pub(super) fn worth(&self, entries: &[(usize, Number)]) -> Number {
+        entries.iter().map(|(row, value)| value * &self.rows[*row]).sum()
+    }
+}

@@ -1,0 +1,260 @@
+//! Column generation in floats, with the duals held steady in two ways.
+//!
+//! Elastic columns keep them in a box, which moves and grows until it no longer binds (Marsten).
+//! Inside it, the blocks are priced between the duals and the best multipliers so far (Wentges), at
+//! a share that tunes itself (Pessoa, Sadykov, Uchoa and Vanderbeck).
+
+use hyperdp_core::{Number, Result};
+
+use super::model::{Multipliers, Offer, Pricer};
+use super::restricted::{Master, Mixture};
+use crate::lifting::Fractions;
+use crate::program::Outcome;
+
+/// Multipliers and weights keep about this many bits.
+const BITS: i32 = 40;
+/// The box grows by this factor, and at most this many times.
+const GROWTH: (f64, usize) = (3.0, 40);
+
+/// What floats make of a master.
+pub enum Guess<P> {
+    /// An exact bound or ray ends it.
+    Closed,
+    /// About this, at about this cost, which the exact bound bears out.
+    Optimal(Mixture<P>, f64),
+    /// Only rationals can tell.
+    Doubtful,
+}
+
+enum Round {
+    Closed,
+    Extended,
+    Converged,
+}
+
+impl<P: Clone> Master<P> {
+    /// Generates columns in floats.
+    pub fn guess(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Guess<P>> {
+        let (offers, is_closed) = self.price_near(&self.centre.clone(), true, pricer)?;
+        if is_closed {
+            return Ok(Guess::Closed);
+        }
+        for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
+            self.add(pattern.clone(), self.column(&pattern, pricer), true);
+        }
+        let (mut smoothing, mut purged_at) = (0.5, f64::INFINITY);
+        for growths in 0..GROWTH.1 {
+            let middle = self.centre.clone();
+            for (column, &(row, sign)) in (self.model.columns.len()..).zip(&self.elastic) {
+                let radius = self.model.radii[row] * GROWTH.0.powi(growths as i32);
+                self.lp.set_rough_cost(column, f64::from(sign) * middle[row] + radius);
+            }
+            let mut pivots = None;
+            let outcome = loop {
+                let Some(outcome) = self.lp.guess()? else { return Ok(Guess::Doubtful) };
+                // Columns that do not enter were within the tolerance, and so would more be.
+                if pivots.replace(self.lp.pivots()) == Some(self.lp.pivots()) {
+                    break outcome;
+                }
+                let (duals, objective) = (self.lp.duals(), self.lp.objective());
+                let round = match outcome {
+                    Outcome::Unbounded => Round::Converged,
+                    Outcome::Infeasible => self.try_ray(&duals, pricer)?,
+                    Outcome::Optimal => self.improve(&duals, objective, &mut smoothing, pricer)?,
+                };
+                match round {
+                    Round::Closed => return Ok(Guess::Closed),
+                    Round::Converged => break outcome,
+                    Round::Extended => {}
+                }
+                let size = duals.len() + 50;
+                if self.patterns.len() > 6 * size && objective < purged_at {
+                    self.purge(3 * size);
+                    (purged_at, pivots) = (objective, None);
+                }
+            };
+            match outcome {
+                Outcome::Optimal if !self.is_stretched() => return Ok(self.conclude(pricer)),
+                Outcome::Optimal => {
+                    let duals = self.lp.duals();
+                    if self.bound.is_none() {
+                        self.centre.copy_from_slice(&duals[..middle.len()]);
+                    }
+                    if growths > 2 || self.sizes.1 == 0.0 {
+                        let ray = self.rounded(&duals, false);
+                        if self.price(ray, false, pricer)?.1 {
+                            return Ok(Guess::Closed);
+                        }
+                    }
+                }
+                Outcome::Unbounded if !self.elastic.is_empty() => {}
+                _ => break,
+            }
+            purged_at = f64::INFINITY;
+        }
+        Ok(Guess::Doubtful)
+    }
+
+    fn is_stretched(&self) -> bool {
+        let mut elastic = (self.model.columns.len()..).zip(&self.elastic);
+        elastic.any(|(column, &(row, _))| self.lp.value(column) > 1e-9 * self.sizes.0[row])
+    }
+
+    /// The size of the terms in a price.
+    fn magnitude(&self, duals: &[f64], has_costs: bool) -> f64 {
+        let of_rows = duals.iter().zip(&self.sizes.0).map(|(dual, size)| dual.abs() * size);
+        of_rows.sum::<f64>() + if has_costs { self.sizes.1 } else { 0.0 }
+    }
+
+    /// Whether the exact bound is within this share of the objective's scale.
+    fn is_within(&self, share: f64, objective: f64, pricer: &impl Pricer<Pattern = P>) -> bool {
+        self.bound.as_ref().map(|bound| bound.value.to_f64()).is_some_and(|bound| {
+            objective - bound <= share * (objective.abs() + self.sizes.1) + 1e-3 * share
+                || !self.is_stretched() && pricer.is_indifferent(bound, objective)
+        })
+    }
+
+    fn conclude(&self, pricer: &impl Pricer<Pattern = P>) -> Guess<P> {
+        let (objective, scale) = (self.lp.objective(), 2f64.powi(BITS));
+        if !self.is_within(1e-6, objective, pricer) {
+            return Guess::Doubtful;
+        }
+        let columns = 0..self.lp.column_count();
+        let numerators = columns.map(|column| Number::nearest(self.lp.value(column) * scale));
+        let values =
+            Fractions { numerators: numerators.collect(), denominator: Number::nearest(scale) };
+        Guess::Optimal(self.mixture(values, false), objective)
+    }
+
+    /// Multipliers near these duals, each with a sign that its row allows.
+    fn rounded(&self, duals: &[f64], has_costs: bool) -> Multipliers {
+        let (total, magnitude) =
+            (self.sizes.0.iter().sum::<f64>(), self.magnitude(duals, has_costs));
+        let exponent =
+            if magnitude > 0.0 { (total / magnitude).log2().ceil() as i32 } else { -BITS };
+        let scale =
+            2f64.powi(exponent.saturating_add(BITS).clamp(if has_costs { 0 } else { -900 }, 900));
+        let rows = duals.iter().zip(&self.model.rows).map(|(&dual, bounds)| {
+            let end = if dual > 0.0 { &bounds.lower } else { &bounds.upper };
+            if end.is_some() { Number::nearest(dual * scale) } else { Number::ZERO }
+        });
+        Multipliers {
+            rows: rows.collect(),
+            scale: Number::nearest(if has_costs { scale } else { 0.0 }),
+        }
+    }
+
+    /// Prices near these duals, and makes them the centre if they give the best bound.
+    fn price_near(
+        &mut self,
+        duals: &[f64],
+        has_costs: bool,
+        pricer: &mut impl Pricer<Pattern = P>,
+    ) -> Result<(Vec<Offer<P>>, bool)> {
+        let before = self.bound.as_ref().map(|bound| bound.value.clone());
+        let priced = self.price(self.rounded(duals, has_costs), false, pricer)?;
+        if let Some(bound) =
+            self.bound.as_ref().filter(|bound| Some(&bound.value) != before.as_ref())
+        {
+            let share = bound.share.to_f64();
+            self.centre.iter_mut().zip(duals).for_each(|(centre, dual)| *centre = share * dual);
+        }
+        Ok(priced)
+    }
+
+    /// Adds the patterns that these duals favour, and says whether there were any.
+    fn extend(
+        &mut self,
+        offers: Vec<Offer<P>>,
+        duals: &[f64],
+        cost_weight: f64,
+        pricer: &impl Pricer<Pattern = P>,
+    ) -> bool {
+        let known = self.patterns.len();
+        for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
+            let column = self.column(&pattern, pricer);
+            let terms = column.1.iter().map(|(row, value)| -duals[*row] * value.to_f64());
+            let terms = terms.chain([cost_weight * column.0.to_f64()]);
+            let (sum, size) =
+                terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+            if sum < -1e-10 * size {
+                self.add(pattern, column, true);
+            }
+        }
+        self.patterns.len() > known
+    }
+
+    fn try_ray(&mut self, ray: &[f64], pricer: &mut impl Pricer<Pattern = P>) -> Result<Round> {
+        Ok(match self.price_near(ray, false, pricer)? {
+            (_, true) => Round::Closed,
+            (offers, _) => {
+                if self.extend(offers, ray, 0.0, pricer) {
+                    Round::Extended
+                } else {
+                    Round::Converged
+                }
+            }
+        })
+    }
+
+    /// Prices ever nearer to the duals until a pattern would enter.
+    fn improve(
+        &mut self,
+        duals: &[f64],
+        objective: f64,
+        smoothing: &mut f64,
+        pricer: &mut impl Pricer<Pattern = P>,
+    ) -> Result<Round> {
+        for misses in 0.. {
+            if self.is_within(1e-10, objective, pricer) {
+                break;
+            }
+            let is_smoothed = self.bound.is_some() && !self.model.blocks.is_empty();
+            let share = if is_smoothed {
+                (f64::from(misses + 1) * (1.0 - *smoothing)).min(1.0)
+            } else {
+                1.0
+            };
+            let way: Vec<f64> = self.centre.iter().zip(duals).map(|(from, to)| to - from).collect();
+            let between: Vec<f64> =
+                self.centre.iter().zip(&way).map(|(from, way)| from + share * way).collect();
+            let (offers, is_closed) = self.price_near(&between, true, pricer)?;
+            if is_closed {
+                return Ok(Round::Closed);
+            }
+            if misses == 0 && self.ascent(&offers, &way, pricer) > 0.0 {
+                *smoothing = (*smoothing - 0.1).max(0.0);
+            } else if misses == 0 {
+                *smoothing += 0.1 * (0.999 - *smoothing);
+            }
+            if self.extend(offers, duals, 1.0, pricer) {
+                return Ok(Round::Extended);
+            }
+            if share == 1.0 {
+                break;
+            }
+        }
+        Ok(Round::Converged)
+    }
+
+    /// How fast the bound rises along `way`, where the blocks made these offers.
+    fn ascent(&self, offers: &[Offer<P>], way: &[f64], pricer: &impl Pricer<Pattern = P>) -> f64 {
+        let along = |entries: &[(usize, Number)]| -> f64 {
+            entries.iter().filter_map(|(row, value)| Some(way.get(*row)? * value.to_f64())).sum()
+        };
+        let offered = |offer: &Offer<P>| {
+            offer.patterns.first().map_or(0.0, |best| along(&pricer.column(best).2))
+        };
+        let offered: Vec<f64> = offers.iter().map(offered).collect();
+        let gain = |column: usize| {
+            let (weight, entries) = (self.lp.value(column), &self.lp.column(column).entries);
+            let block = entries.last().and_then(|entry| entry.0.checked_sub(way.len()));
+            if weight == 0.0 {
+                0.0
+            } else {
+                weight * (along(entries) - block.map_or(0.0, |block| offered[block]))
+            }
+        };
+        (self.model.columns.len()..self.lp.column_count()).map(gain).sum()
+    }
+}
