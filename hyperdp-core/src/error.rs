@@ -42,6 +42,9 @@ pub enum Error {
     /// A floating-point solver failed, or its answer did not pass the exact check.
     #[error("{0}")]
     Numerical(String),
+    /// The model does not offer what the call needs, such as a hypergraph.
+    #[error("{0}")]
+    Unsupported(String),
     /// A file could not be read or written.
     #[error("{}: {source}", path.display())]
     #[non_exhaustive]

@@ -157,16 +157,51 @@ impl Solution {
 
 /// A set of integer points over which a dynamic program optimises: a [`Hypergraph`] or a plugin.
 ///
-/// Hulls, separation and side constraints need no more than this.
+/// Hulls, separation and linked models need no more than the first two methods.
+///
+/// ```
+/// use hyperdp_core::{Number, Objective, Oracle, Result, Solution, Variables};
+///
+/// /// The 0/1 vectors of length 3 with exactly one 1.
+/// struct PickOne;
+///
+/// impl Oracle for PickOne {
+///     fn variables(&self) -> Variables {
+///         Variables::indexed("pick", 3).with_full_hull(0..=1)
+///     }
+///
+///     fn solve(&self, objective: &Objective) -> Result<Option<Solution>> {
+///         let (costs, sign) = (objective.costs_for(&self.variables())?, objective.sense().sign());
+///         let best = (0..3).min_by_key(|&at| &costs[at] * &sign).unwrap();
+///         let point: Vec<i128> = (0..3).map(|at| (at == best).into()).collect();
+///         Ok(Some(Solution::new(Number::dot(&costs, &point), point)))
+///     }
+/// }
+/// assert_eq!(PickOne.solve(&Objective::maximize([2, 7, 1]))?.unwrap().point, [0, 1, 0]);
+/// # Ok::<(), hyperdp_core::Error>(())
+/// ```
 pub trait Oracle: Sync {
     /// The variables of the points.
     fn variables(&self) -> Variables;
 
     /// An optimal solution by the fastest method there is, or `None` if the set is empty.
+    ///
+    /// Proofs rest on it, so it must be exactly optimal for integer costs of any length, or fail.
+    /// A cost of the solution's own goes in [`Solution::arc_cost`], and counts
+    /// [`arc_weight`](Objective::arc_weight) times.
     fn solve(&self, objective: &Objective) -> Result<Option<Solution>>;
 
-    /// A hypergraph whose projection has the same convex hull as the set.
-    fn hypergraph(&self) -> Result<Cow<'_, Hypergraph>>;
+    /// A hypergraph whose projection has the same convex hull as the set. A model without one
+    /// fails with [`Error::Unsupported`](crate::Error::Unsupported).
+    fn hypergraph(&self) -> Result<Cow<'_, Hypergraph>> {
+        Err(crate::Error::Unsupported("this model has no hypergraph".into()))
+    }
+
+    /// A number of which every solution's [`arc_cost`](Solution::arc_cost) is a whole multiple, or 0
+    /// if all are 0. For a model with no hypergraph, it lets a search round its bounds.
+    fn arc_cost_step(&self) -> Option<Number> {
+        self.variables().full_hull().map(|_| Number::ZERO)
+    }
 
     /// Whether `point` is in the set, if there is a quick way to tell. It is used to check points
     /// that floating-point solvers return.

@@ -16,6 +16,8 @@ mod packing;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
 use hyperdp_core::minplus::SortedItems;
 use hyperdp_core::{
@@ -58,6 +60,8 @@ pub struct Orbitope {
     cols: usize,
     strict: bool,
     variables: Variables,
+    /// The hypergraph, for the kinds that are solved on it. It is set once and whole, so no panic can spoil it.
+    compiled: Arc<AssertUnwindSafe<OnceLock<Hypergraph>>>,
 }
 
 impl Orbitope {
@@ -67,13 +71,13 @@ impl Orbitope {
             invalid!("an orbitope needs at least one row and one column, not {rows} x {cols}");
         }
         let variables = Variables::matrix(rows, cols)?.with_full_hull(0..=1);
-        Ok(Self { kind, rows, cols, strict: false, variables })
+        Ok(Self { kind, rows, cols, strict: false, variables, compiled: Arc::default() })
     }
 
     /// Whether the columns must all differ.
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Self {
-        self.strict = strict;
+        (self.strict, self.compiled) = (strict, Arc::default());
         self
     }
 
@@ -83,10 +87,11 @@ impl Orbitope {
     }
 
     /// An optimal matrix, or `None` if there is none. The full orbitope takes the tuned path, in
-    /// `O(rows · cols³)` time and without a hypergraph; the others take `O(rows · cols)`.
+    /// `O(rows · cols³)` time and without a hypergraph; the others take `O(rows · cols)`, and keep
+    /// their hypergraph for the next call.
     pub fn solve(&self, objective: &Objective) -> Result<Option<Solution>> {
         if self.kind != Kind::Full {
-            return self.compile()?.solve(objective);
+            return self.hypergraph()?.solve(objective);
         }
         self.columns()
             .solve(&self.variables, objective, |item, row| (row + 1) * self.cols - 1 - item)
@@ -136,7 +141,13 @@ impl Oracle for Orbitope {
     }
 
     fn hypergraph(&self) -> Result<Cow<'_, Hypergraph>> {
-        self.compile().map(Cow::Owned)
+        if self.kind == Kind::Full {
+            return self.compile().map(Cow::Owned);
+        }
+        if self.compiled.get().is_none() {
+            _ = self.compiled.set(self.compile()?);
+        }
+        Ok(Cow::Borrowed(self.compiled.wait()))
     }
 
     fn contains(&self, point: &[i128]) -> Option<bool> {
