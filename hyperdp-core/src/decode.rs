@@ -1,5 +1,7 @@
 //! From the flows that an LP solver returns, back to derivations.
 
+use std::collections::BTreeMap;
+
 use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Result, invalid};
 
 /// How far a solver's flow may stray from what it stands for.
@@ -25,7 +27,32 @@ impl Hypergraph {
     /// # Ok::<(), hyperdp_core::Error>(())
     /// ```
     pub fn decode(&self, flows: &[f64]) -> Result<Derivation> {
-        self.require_conserved(flows)?;
+        self.require_conserved(flows, Some(1.0))?;
+        Ok(self.split(flows)?.pop().expect("one unit of flow is one derivation").1)
+    }
+
+    /// Splits an integer flow into whole derivations, each with its number of copies.
+    ///
+    /// The flow into the root may be any whole number, as when one model stands for many bins. Fails
+    /// if a flow is fractional beyond a solver's rounding, or if they break conservation.
+    ///
+    /// ```
+    /// use hyperdp_core::{Builder, Sense, Variables};
+    ///
+    /// let mut builder = Builder::new("plate", Variables::named(["A", "B"]));
+    /// builder.arc("half", []).add(0, 1);
+    /// builder.arc("half", []).add(1, 1);
+    /// builder.arc("plate", ["half", "half"]);
+    /// let graph = builder.build()?;
+    /// let mut plan = Vec::new();
+    /// for (copies, derivation) in graph.split(&[7.0, 1.0, 4.0])? {
+    ///     plan.push((copies, graph.evaluate(derivation, &Sense::Minimize.into())?.point));
+    /// }
+    /// assert_eq!(plan, [(3, vec![2, 0]), (1, vec![1, 1])]);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    pub fn split(&self, flows: &[f64]) -> Result<Vec<(u128, Derivation)>> {
+        self.require_conserved(flows, None)?;
         if let Some(arc) = flows.iter().position(|flow| (flow - flow.round()).abs() > TOLERANCE) {
             let head = self.state_name(self.head(ArcId(arc as u32)));
             invalid!(
@@ -33,22 +60,65 @@ impl Hypergraph {
                 flows[arc]
             );
         }
-        let flow = |arc: ArcId| flows[arc.index()].round() as u128;
-        let derivation = Derivation::grow(self, |state, demand, uses| {
-            if self.arcs_into(state).map(flow).try_fold(0, u128::checked_add) != Some(demand) {
-                invalid!("once rounded, the flows are not conserved at {}", self.state_name(state));
+        if let Some(arc) = flows.iter().position(|&flow| flow >= u128::MAX as f64) {
+            return Err(Error::Overflow(format!("the flow on arc {arc} does not fit in 128 bits")));
+        }
+        let whole = self.arcs().zip(flows).map(|(arc, flow)| (arc, flow.round() as u128));
+        self.peel(whole.filter(|flow| flow.1 > 0).collect(), Some)
+    }
+
+    /// Takes derivations out of the flows `left` until they are spent. `account(arc)` says whose
+    /// flow an arc draws on, if any. Conservation means that any arc with flow left will do.
+    pub(crate) fn peel(
+        &self,
+        mut left: BTreeMap<ArcId, u128>,
+        account: impl Fn(ArcId) -> Option<ArcId>,
+    ) -> Result<Vec<(u128, Derivation)>> {
+        let (limits, mut parts) = (Limits::current(), Vec::new());
+        while !left.is_empty() {
+            limits.check()?;
+            let mut spent = BTreeMap::<ArcId, u128>::new();
+            let derivation = Derivation::grow(self, |state, mut demand, uses| {
+                for arc in self.arcs_into(state) {
+                    let mut taken = demand;
+                    if let Some(account) = account(arc) {
+                        let Some(flow) = left.get_mut(&account) else { continue };
+                        taken = demand.min(*flow);
+                        *flow -= taken;
+                        *spent.entry(account).or_default() += taken;
+                    }
+                    uses.push((arc, taken));
+                    demand -= taken;
+                }
+                if demand > 0 {
+                    invalid!(
+                        "once rounded, the flows are not conserved at {}",
+                        self.state_name(state)
+                    );
+                }
+                Ok(())
+            })?;
+            let repeats = spent
+                .iter()
+                .filter_map(|(arc, &spent)| left[arc].checked_div(spent))
+                .min()
+                .unwrap_or(0);
+            for (arc, spent) in spent {
+                match left[&arc] - repeats * spent {
+                    0 => left.remove(&arc),
+                    flow => left.insert(arc, flow),
+                };
             }
-            uses.extend(self.arcs_into(state).map(|arc| (arc, flow(arc))));
-            Ok(())
-        })?;
-        Ok(derivation)
+            parts.push((1 + repeats, derivation));
+        }
+        Ok(parts)
     }
 
     /// Splits `flows` into derivations with positive weights that sum to 1.
     ///
     /// There are at most as many as there are arcs with flow. Fails if the flows break conservation.
     pub fn decompose(&self, flows: &[f64]) -> Result<Vec<(f64, Derivation)>> {
-        self.require_conserved(flows)?;
+        self.require_conserved(flows, Some(1.0))?;
         let (limits, mut left) = (Limits::current(), flows.to_vec());
         let (mut parts, mut total) = (Vec::new(), 0.0);
         while total < 1.0 - 1e-9 {
@@ -84,7 +154,8 @@ impl Hypergraph {
         Ok(parts)
     }
 
-    fn require_conserved(&self, flows: &[f64]) -> Result<()> {
+    /// Without a number of `copies`, the root may have any flow.
+    fn require_conserved(&self, flows: &[f64], copies: Option<f64>) -> Result<()> {
         if flows.len() != self.arc_count() {
             invalid!(
                 "there are {} flows, but the hypergraph has {} arcs",
@@ -93,10 +164,14 @@ impl Hypergraph {
             );
         }
         let Some(root) = self.root() else {
+            if copies.is_none() {
+                return Ok(());
+            }
             invalid!("the program is infeasible, so no flow is conserved")
         };
         let mut needed = vec![0.0; self.state_count()];
-        needed[root.index()] = 1.0;
+        needed[root.index()] =
+            copies.unwrap_or_else(|| self.arcs_into(root).map(|arc| flows[arc.index()]).sum());
         for state in self.states().rev() {
             let mut made = 0.0;
             for arc in self.arcs_into(state) {

@@ -68,7 +68,8 @@ impl Derivation {
     }
 
     /// Sorts and merges flows, whose total on an arc must fit.
-    pub(crate) fn from_flows(mut flows: Vec<(ArcId, u128)>) -> Self {
+    #[doc(hidden)]
+    pub fn from_flows(mut flows: Vec<(ArcId, u128)>) -> Self {
         flows.retain(|&(_, flow)| flow > 0);
         flows.sort_unstable_by(|a, b| b.cmp(a));
         flows.dedup_by(|next, kept| {

@@ -60,3 +60,9 @@ pub use query::{
 pub use size::Size;
 pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};
 pub use variables::Variables;
+// Shared with hyperdp-mip, which is released in step with this crate. They are not public API.
+#[doc(hidden)]
+pub use {
+    graph::Merged,
+    query::{Outside, Tape, Tolls, Trace},
+};

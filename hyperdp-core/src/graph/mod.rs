@@ -6,6 +6,7 @@ mod effects;
 mod interner;
 mod model;
 mod order;
+mod reduce;
 mod states;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ pub use builder::Builder;
 pub(crate) use effects::{EffectTable, Effects, Run};
 pub use model::{Arcs, Model, NewArc};
 pub(crate) use order::Draft;
+pub use reduce::Merged;
 pub(crate) use states::{Names, States};
 
 use crate::tags::Tags;

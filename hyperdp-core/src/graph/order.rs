@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Effects, Flat, Hypergraph, StateId, States};
+use super::{ArcId, Effects, Flat, Hypergraph, StateId, States};
 use crate::tags::Tags;
 use crate::{Error, Limits, Result, Variables, invalid};
 
@@ -78,13 +78,25 @@ impl Draft {
 impl Hypergraph {
     /// The hypergraph on the arcs marked in `keep`, each of whose tails must keep an arc.
     pub(crate) fn restrict(&self, keep: &[bool]) -> Result<Self> {
+        Ok(self.restrict_states(keep)?.0)
+    }
+
+    /// The same, and which arc each of its arcs was.
+    #[doc(hidden)]
+    pub fn restrict_arcs(&self, keep: &[bool]) -> Result<(Self, Vec<ArcId>)> {
+        let (graph, states) = self.restrict_states(keep)?;
+        let arcs = states.into_iter().flat_map(|state| self.arcs_into(StateId(state)));
+        Ok((graph, arcs.filter(|arc| keep[arc.index()]).collect()))
+    }
+
+    fn restrict_states(&self, keep: &[bool]) -> Result<(Self, Vec<u32>)> {
         let (flat, kept, wide_levels) = match self.root() {
             Some(root) if self.arcs_into(root).any(|arc| keep[arc.index()]) => {
                 self.flat.clone().prune(root.index(), keep)?
             }
             _ => Default::default(),
         };
-        Ok(Self {
+        let graph = Self {
             flat,
             wide_levels,
             effects: Arc::clone(&self.effects),
@@ -92,7 +104,8 @@ impl Hypergraph {
             states: Arc::clone(&self.states),
             origin: kept.iter().map(|&state| self.origin[state as usize]).collect(),
             tags: self.tags.as_ref().map(|tags| tags.select(&kept)),
-        })
+        };
+        Ok((graph, kept))
     }
 }
 

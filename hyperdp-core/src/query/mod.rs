@@ -7,6 +7,7 @@ mod sample;
 mod semiring;
 mod solve;
 mod sweep;
+mod tape;
 mod values;
 
 pub use best::Ranking;
@@ -15,4 +16,5 @@ pub use prices::Weight;
 pub use sample::Sampler;
 pub use semiring::{Count, LogSumExp, MaxPlus, MinPlus, Semiring};
 pub use solve::Solver;
+pub use tape::{Outside, Tape, Tolls, Trace};
 pub(crate) use values::Values;

@@ -8,7 +8,7 @@ use crate::{Hypergraph, Number, Objective, Result};
 
 /// A machine number for [`Solver`](crate::Solver) and the tropical semirings: `i64`, `i128` or
 /// `f64`. Every operation is checked, so overflow is an error.
-pub trait Weight: Arithmetic + Copy {}
+pub trait Weight: Arithmetic + Copy + std::ops::Add<Output = Self> {}
 
 impl Weight for i64 {}
 impl Weight for i128 {}

@@ -5,10 +5,12 @@ use rayon::prelude::*;
 
 use super::Weight;
 use super::prices::{Arithmetic, Integers};
+use super::tape::{Tape, Trace};
 use super::values::Table;
 use crate::derivation::too_often;
 use crate::{
-    Derivation, Error, Hypergraph, Limits, Objective, Result, Sense, Solution, StateId, invalid,
+    ArcId, Derivation, Error, Hypergraph, Limits, Objective, Result, Sense, Solution, StateId,
+    invalid,
 };
 
 impl Hypergraph {
@@ -56,7 +58,10 @@ impl Hypergraph {
     }
 }
 
-/// Solves one hypergraph for one cost vector after another, with no allocation after the first.
+/// Solves one hypergraph for one vector of machine numbers after another, without allocating.
+///
+/// It is several times quicker than [`Hypergraph::solve`] where arcs have one tail, or two and no
+/// effect, and for that it holds a second, flatter copy of the arcs.
 ///
 /// ```
 /// use hyperdp_core::{Builder, Sense, Solver, Variables};
@@ -74,6 +79,9 @@ impl Hypergraph {
 /// ```
 pub struct Solver<'g, W: Weight> {
     table: Table<'g, W>,
+    /// With an arc for each of its effects, and its slots.
+    tape: Option<(Tape, Vec<ArcId>, Vec<W>)>,
+    trace: Trace,
     constants: Vec<W>,
     point: Vec<i128>,
     /// A heap of the states still to expand, and how often each is needed.
@@ -88,11 +96,24 @@ impl<'g, W: Weight> Solver<'g, W> {
             Some(constant) => Ok(constant),
             None => invalid!("the arc cost {constant} is not an {}", std::any::type_name::<W>()),
         };
+        // Longer sums would take a tape more steps and memory than they take the plain sweep.
+        let is_short = |arc| graph.tails(arc).len() + usize::from(graph.effect(arc) != 0) <= 2;
+        let suits = graph.arcs().filter(|&arc| !is_short(arc)).count() <= graph.arc_count() / 8;
+        let root = graph.root().filter(|_| suits);
+        let tape = match Tape::of_states(graph, root.as_slice(), usize::MAX) {
+            Err(Error::Memory { .. } | Error::TooLarge(_)) => None,
+            tapes => tapes?.pop(),
+        };
         Ok(Self {
+            tape: tape.map(|(tape, arcs)| {
+                let slots = vec![W::default(); tape.slot_count()];
+                (tape, arcs, slots)
+            }),
+            trace: Trace::with_room(graph.state_count()),
             constants: graph.effects.constants.iter().map(convert).collect::<Result<_>>()?,
             table: Table::new(graph)?,
             point: vec![0; graph.variables.len()],
-            demands: Default::default(),
+            demands: std::collections::BinaryHeap::with_capacity(graph.state_count().min(1 << 16)),
             solved: false,
         })
     }
@@ -113,9 +134,42 @@ impl<'g, W: Weight> Solver<'g, W> {
         }
         let Some(root) = graph.root() else { return Ok(None) };
         let sign = if sense == Sense::Minimize { 1 } else { -1 };
-        self.table.fill(costs, &self.constants, sign)?;
-
+        self.table.price(costs, &self.constants, sign)?;
+        let least = match self.solve_on_tape()? {
+            Some(least) => least,
+            None => self.solve_checked(root)?,
+        };
         self.point.fill(0);
+        for &(arc, flow) in &self.trace.flows {
+            graph.add_to_point(&mut self.point, arc, flow)?;
+        }
+        let value = least.scaled(sign);
+        self.solved = value.is_some();
+        value
+            .map(Some)
+            .ok_or_else(|| Error::Overflow("the optimum is too large for its number type".into()))
+    }
+
+    /// The least value, unless there is no tape or a sum on it might overflow.
+    fn solve_on_tape(&mut self) -> Result<Option<W>> {
+        let Some((tape, examples, slots)) = &mut self.tape else { return Ok(None) };
+        let (prices, graph) = (&self.table.prices.of_effect, self.table.graph);
+        for (slot, &arc) in slots[1..].iter_mut().zip(&*examples) {
+            *slot = prices[graph.effect(arc)];
+            if tape.longest() > 1e15 || slot.scaled(2 * tape.longest() as i64).is_none() {
+                return Ok(None);
+            }
+        }
+        Limits::current().check()?;
+        tape.sweep(slots, &[]);
+        tape.trace(slots, &[], None, &mut self.trace)?;
+        Ok(slots.last().copied())
+    }
+
+    fn solve_checked(&mut self, root: StateId) -> Result<W> {
+        let graph = self.table.graph;
+        self.table.sweep()?;
+        self.trace.flows.clear();
         self.demands.clear();
         self.demands.push((root, 1));
         while let Some((state, mut demand)) = self.demands.pop() {
@@ -124,14 +178,10 @@ impl<'g, W: Weight> Solver<'g, W> {
                 self.demands.pop();
             }
             let arc = self.table.best_arc(state);
-            graph.add_to_point(&mut self.point, arc, demand)?;
+            self.trace.flows.push((arc, demand));
             self.demands.extend(graph.tails(arc).iter().map(|&tail| (tail, demand)));
         }
-        let value = self.table.values[root.index()].scaled(sign);
-        self.solved = value.is_some();
-        value
-            .map(Some)
-            .ok_or_else(|| Error::Overflow("the optimum is too large for its number type".into()))
+        Ok(self.table.values[root.index()])
     }
 
     /// The point of the last optimum, or nothing if the last call found none.
@@ -141,6 +191,6 @@ impl<'g, W: Weight> Solver<'g, W> {
 
     /// The derivation of the last optimum, which is empty if the last call found none. This allocates.
     pub fn derivation(&self) -> Result<Derivation> {
-        if self.solved { self.table.derivation() } else { Ok(Derivation::default()) }
+        Ok(Derivation::from_flows(if self.solved { self.trace.flows.clone() } else { Vec::new() }))
     }
 }

@@ -8,7 +8,7 @@ use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Number, Objective, Res
 /// Prices and state values in one number type, in buffers that can be filled again.
 pub(super) struct Table<'g, W> {
     pub(super) graph: &'g Hypergraph,
-    prices: Prices<W>,
+    pub(super) prices: Prices<W>,
     pub(super) values: Vec<W>,
 }
 
@@ -26,10 +26,18 @@ impl<'g, W: Arithmetic> Table<'g, W> {
 
     /// Minimises `sign` times the costs.
     pub(super) fn fill(&mut self, costs: &[W], constants: &[W], sign: i64) -> Result<()> {
-        let Self { graph, prices, values } = self;
-        prices.update(graph, costs, constants, sign).ok_or_else(|| {
+        self.price(costs, constants, sign)?;
+        self.sweep()
+    }
+
+    pub(super) fn price(&mut self, costs: &[W], constants: &[W], sign: i64) -> Result<()> {
+        self.prices.update(self.graph, costs, constants, sign).ok_or_else(|| {
             Error::Overflow("the cost of an arc is too large for its number type".into())
-        })?;
+        })
+    }
+
+    pub(super) fn sweep(&mut self) -> Result<()> {
+        let Self { graph, prices, values } = self;
         let price = |arc| prices.of_effect[graph.effect(arc)].clone();
         graph.sweep(values, price, |a, b| a.plus(b), |a, b| Some(if b < a { b } else { a }))
     }

@@ -6,4 +6,5 @@ mod formulation;
 mod numbers;
 mod queries;
 mod random;
+mod reduce;
 mod tags;

@@ -47,7 +47,8 @@ struct ArcEntry<'a> {
 }
 
 /// Parses a JSON object. A newer `version` is the error, whatever else is wrong.
-pub(crate) fn parse_versioned<'a, T: Deserialize<'a>>(text: &'a str, known: u32) -> Result<T> {
+#[doc(hidden)]
+pub fn parse_versioned<'a, T: Deserialize<'a>>(text: &'a str, known: u32) -> Result<T> {
     #[derive(Deserialize)]
     struct Versioned {
         version: Option<u64>,
