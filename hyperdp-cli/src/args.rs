@@ -43,7 +43,8 @@ pub(crate) enum Verb {
     #[command(after_help = "Examples:
   hyperdp solve lexmat --costs costs.csv --bound 3
   hyperdp solve model.json --best 5
-  hyperdp solve lexmat --costs costs.csv --bound 3 --subject-to budget.lp")]
+  hyperdp solve lexmat --costs costs.csv --bound 3 --subject-to budget.lp
+  hyperdp solve bins.json --subject-to demand.lp --gap 1%")]
     Solve(Solve),
     /// Check a certificate from `solve --certificate`, in exact arithmetic
     #[command(
@@ -117,7 +118,7 @@ impl Common {
 
 #[derive(Args, Clone)]
 pub(crate) struct ModelArgs {
-    /// `lexmat`, `orbitope`, a .json or .hdp hypergraph, or for check and hull a .lp, .mps, .ine or .ext file
+    /// `lexmat`, `orbitope`, a .json or .hdp hypergraph, for solve and export a .json blocks file, or for check and hull a .lp, .mps, .ine or .ext file
     pub(crate) model: PathBuf,
     /// A table of costs, which also gives the shape; for a hypergraph, name,value rows. `-` is standard input
     #[arg(long, value_name = "FILE", help_heading = "Model")]
@@ -213,8 +214,9 @@ pub(crate) enum Engine {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Strategy {
+    /// The exact search; in a build with HiGHS, that finishes what the search is slow to
     Auto,
-    /// Branch and price on the dynamic program
+    /// Branch and price on the dynamic programs, in exact arithmetic
     Oracle,
     /// Hand the formulation to the LP and MIP solver
     Solver,
@@ -239,12 +241,18 @@ pub(crate) struct Solve {
     /// Also meet the rows and bounds of an LP or MPS file, and add its objective
     #[arg(long, value_name = "FILE", conflicts_with = "certificate")]
     pub(crate) subject_to: Option<PathBuf>,
-    /// With --subject-to, give the bound over the convex hull
-    #[arg(long, requires = "subject_to")]
+    /// With --subject-to or a blocks file, give the bound over the convex hulls, the duals and the columns
+    #[arg(long)]
     pub(crate) relax: bool,
-    /// With --subject-to, how to search [default: auto]
-    #[arg(long, requires = "subject_to")]
+    /// With --subject-to or a blocks file, how to search [default: auto]
+    #[arg(long)]
     pub(crate) strategy: Option<Strategy>,
+    /// Stop once the bound is this near to the best solution, such as 0.01 or 1%
+    #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true, conflicts_with = "relax")]
+    pub(crate) gap: Option<f64>,
+    /// Start from a solution, as --json prints it or -o writes it
+    #[arg(long, value_name = "FILE", conflicts_with = "relax")]
+    pub(crate) start: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
 }
@@ -281,6 +289,9 @@ pub(crate) struct Export {
     /// With --into, add the model's costs to your objective, which otherwise stays as it is
     #[arg(long, requires = "into")]
     pub(crate) add_costs: bool,
+    /// Merge equivalent states first
+    #[arg(long)]
+    pub(crate) reduce: bool,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
 }
@@ -346,6 +357,13 @@ fn whole<T: TryFrom<i128>>(text: &str) -> Result<T, String> {
         .to_i128()
         .and_then(|whole| whole.try_into().ok())
         .ok_or_else(|| "it must be a whole number from 0 to 1e18".into())
+}
+
+fn share(text: &str) -> Result<f64, String> {
+    let (digits, unit) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits, 0.01));
+    let share =
+        digits.trim().parse::<f64>().ok().filter(|share| share.is_finite() && *share >= 0.0);
+    share.map(|share| share * unit).ok_or_else(|| "it must be a share such as 0.01 or 1%".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

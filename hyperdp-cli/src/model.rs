@@ -5,8 +5,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use hyperdp_core::file::{extension, read_text};
-use hyperdp_core::{Hypergraph, Number, Objective, Oracle, Result, Sense, Variables, invalid};
+use hyperdp_core::{
+    Error, Hypergraph, Number, Objective, Oracle, Result, Sense, Variables, invalid,
+};
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
+use hyperdp_mip::BlocksFile;
 use hyperdp_orbitope::Orbitope;
 use hyperdp_polyhedra::Format;
 
@@ -93,6 +96,34 @@ impl ModelArgs {
         }
     }
 
+    /// The blocks file that the MODEL argument names, if it is one.
+    pub(crate) fn blocks(&self) -> Result<Option<BlocksFile>> {
+        if !self.is_blocks_file()? {
+            return Ok(None);
+        }
+        if self.costs.is_some() {
+            invalid!("--costs does not apply to a blocks file: each model holds its own");
+        }
+        BlocksFile::open(&self.model).map(Some)
+    }
+
+    fn is_blocks_file(&self) -> Result<bool> {
+        let is_json = self.source()? == Source::GraphFile && extension(&self.model) == "json";
+        // A pipe can be read only once.
+        Ok(is_json && self.model.is_file() && BlocksFile::recognizes(&read_text(&self.model)?))
+    }
+
+    /// Puts the reason in place of a model reader's complaint about a blocks file.
+    pub(crate) fn explain(&self, error: Error) -> Error {
+        match error {
+            Error::Invalid(_) if matches!(self.is_blocks_file(), Ok(true)) => {
+                Error::Invalid("a blocks file can only be given to solve and export".into())
+                    .at(self.model.display())
+            }
+            other => other,
+        }
+    }
+
     /// `sense` overrides a file's own.
     pub(crate) fn load(&self, sense: Option<Sense>) -> Result<(Model, Objective)> {
         match self.source()? {
@@ -101,7 +132,8 @@ impl ModelArgs {
                 self.model.display()
             ),
             Source::GraphFile => {
-                let (graph, stored) = Hypergraph::load(&self.model)?;
+                let (graph, stored) =
+                    Hypergraph::load(&self.model).map_err(|error| self.explain(error))?;
                 let sense = sense.unwrap_or(stored.sense());
                 let objective = match &self.costs {
                     Some(path) => Objective::new(sense, self.read_named(path, graph.variables())?),
@@ -211,6 +243,15 @@ impl ModelArgs {
         }
         Ok(dense.into_iter().map(Option::unwrap_or_default).collect())
     }
+}
+
+/// Whether any variable or arc has a cost.
+pub(crate) fn has_costs(oracle: &dyn Oracle, objective: &Objective) -> Result<bool> {
+    let variables = oracle.variables();
+    let on_arcs =
+        || oracle.hypergraph().map(|graph| graph.arcs().any(|arc| !graph.cost(arc).is_zero()));
+    Ok(objective.costs_for(&variables)?.iter().any(|cost| !cost.is_zero())
+        || (variables.full_hull().is_none() && on_arcs()?))
 }
 
 fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {

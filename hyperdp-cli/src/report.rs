@@ -85,6 +85,22 @@ impl Report {
         )
     }
 
+    /// Adds a point. With a `file`, that takes its place in the text.
+    pub(crate) fn solution(
+        &mut self,
+        file: Option<&Path>,
+        variables: &Variables,
+        point: &[Number],
+    ) -> Result<()> {
+        let summary = self.text.len();
+        self.point(variables, point);
+        if let Some(path) = file {
+            write_point(path, variables, point)?;
+            self.text.truncate(summary);
+        }
+        Ok(())
+    }
+
     /// Adds lines `name = value` to the text.
     pub(crate) fn listing(&mut self, values: &[(String, &Number)]) -> &mut Self {
         for (name, value) in values {
@@ -160,7 +176,7 @@ pub(crate) fn object(values: &[(String, &Number)], spell: fn(&Number) -> Value) 
 }
 
 /// Keeps control characters in a name from reaching the terminal.
-fn printable(name: &str) -> String {
+pub(crate) fn printable(name: &str) -> String {
     name.chars()
         .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
         .collect()

@@ -37,15 +37,6 @@ impl<'a> Attached<'a> {
         let flow = || self.formulation.variables().len() + ours - self.unmatched.len();
         (None, Some(self.unmatched.get(ours).copied().unwrap_or_else(flow)))
     }
-
-    /// Splits a solver's values into those of the user's columns and those of the formulation's.
-    pub(crate) fn split<'v>(&self, values: &'v [Number]) -> (&'v [Number], Vec<Number>) {
-        let mut ours = vec![Number::ZERO; self.formulation.column_count()];
-        for (column, value) in values.iter().enumerate() {
-            self.sources(column).1.into_iter().for_each(|own| ours[own] = value.clone());
-        }
-        (&values[..self.matches.len()], ours)
-    }
 }
 
 pub(crate) fn require_same_sense(user: &LinearSystem, sense: Sense) -> Result<()> {

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Oracle, Result, invalid};
+use hyperdp_simplex::{Lp, Outcome};
 
 use crate::cone::negated;
 use crate::hull::violator;
 use crate::polyhedron::with_lead;
-use crate::simplex::{Outcome, Simplex};
 use crate::{Inequality, hull};
 
 /// How a description compares with a model's convex hull. Points are in the model's variables.
@@ -93,26 +93,27 @@ pub fn against(model: &dyn Oracle, description: &LinearSystem) -> Result<Compari
         .equations
         .iter()
         .flat_map(|equation| [equation.clone(), Inequality::from_row(negated(&equation.to_row()))]);
-    let mut simplex = Simplex::<Number>::of_system(&aligned);
+    let mut lp = Lp::of_system(&aligned);
     for missing in halves.chain(hull.inequalities()) {
-        let push_against = |simplex: &mut Simplex<Number>| {
+        let push_against = |lp: &mut Lp| {
             missing
                 .coefficients
                 .iter()
                 .enumerate()
-                .for_each(|(column, value)| simplex.set_cost(column, -value));
-            simplex.solve()
+                .for_each(|(column, value)| lp.set_cost(column, -value));
+            lp.solve().map(|proof| (proof.outcome, proof.point.to_vec()))
         };
-        let outcome = push_against(&mut simplex)?;
+        let (outcome, mut point) = push_against(&mut lp)?;
         if outcome == Outcome::Unbounded {
             // Any point far enough along will do for a witness.
-            let far = (&missing.rhs).max(&Number::dot(&missing.coefficients, &simplex.point()))
-                + Number::ONE;
-            simplex
-                .add_row(&Bounds::at_most(far), missing.coefficients.iter().cloned().enumerate());
-            push_against(&mut simplex)?;
+            let far = (&missing.rhs).max(&Number::dot(&missing.coefficients, &point)) + Number::ONE;
+            aligned.add_row(
+                "",
+                Bounds::at_most(far),
+                missing.coefficients.iter().cloned().enumerate(),
+            );
+            point = push_against(&mut Lp::of_system(&aligned))?.1;
         }
-        let point = simplex.point();
         if outcome != Outcome::Infeasible
             && Number::dot(&missing.coefficients, &point) > missing.rhs
         {

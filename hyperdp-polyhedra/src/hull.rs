@@ -1,10 +1,9 @@
 //! The convex hull of a dynamic program's points, with the program as an oracle.
 
-use hyperdp_core::{Error, Hypergraph, Number, Oracle, Result, Sense};
+use hyperdp_core::{Error, Hypergraph, Number, Objective, Oracle, Result, Sense};
 
 use crate::cone::{Cone, Vector, negated};
 use crate::polyhedron::with_lead;
-use crate::simplex::Field;
 use crate::{Generators, Polyhedron};
 
 /// The hull of a scattered few of the vertices can have thousands of times the facets of the whole.
@@ -32,30 +31,30 @@ const MAX_LISTED: usize = 1_000_000;
 pub fn hull(model: &dyn Oracle) -> Result<Polyhedron> {
     let names: Vec<String> = model.variables().names().map(String::from).collect();
     let mut valid = Cone::new(names.len() + 1, Vec::new(), u64::MAX)?;
-    let graph = model.hypergraph()?;
+    let graph = match model.hypergraph() {
+        Err(Error::Unsupported(_)) => None,
+        graph => Some(graph?),
+    };
+    let model = graph.as_deref().map_or(model, |graph| graph);
     // A line that no point breaks is an equation. Adding points leaves those alone, and first.
     let mut equations = 0;
     while let Some(line) = valid.lines.get(equations) {
-        let above = violator(&*graph, line)?;
-        match if above.is_some() { above } else { violator(&*graph, &negated(line))? } {
+        let above = violator(model, line)?;
+        match if above.is_some() { above } else { violator(model, &negated(line))? } {
             Some(point) => valid.add(point)?,
             None => equations += 1,
         }
     }
-    let mut may_list = true;
+    let mut unlisted = graph.as_deref();
     while let Some(ray) = valid.rays.iter_mut().find(|ray| !ray.is_final) {
-        match violator(&*graph, &ray.vector)? {
+        match violator(model, &ray.vector)? {
             Some(point) => valid.add(point)?,
             None => ray.is_final = true,
         }
-        if may_list && valid.rays.len() > SWOLLEN {
-            may_list = false;
-            if let Some(points) = all_points(&graph)? {
-                return Polyhedron::from_generators(&Generators {
-                    points,
-                    ..Generators::new(names)
-                });
-            }
+        if let Some(graph) = unlisted.take_if(|_| valid.rays.len() > SWOLLEN)
+            && let Some(points) = all_points(graph)?
+        {
+            return Polyhedron::from_generators(&Generators { points, ..Generators::new(names) });
         }
     }
     Polyhedron::from_valid_inequalities(names, valid)
@@ -72,10 +71,23 @@ fn all_points(graph: &Hypergraph) -> Result<Option<Vec<Vector>>> {
     points.map(|found| Ok(Some(found?.point.into_iter().map(Number::from).collect()))).collect()
 }
 
+/// A point of the model that minimises `costs` exactly.
+pub(crate) fn lowest(model: &dyn Oracle, costs: &[Number]) -> Result<Option<Vec<i128>>> {
+    // A tuned path is exact on integers, up to a length past which the hypergraph takes over.
+    let unit = costs.iter().fold(Number::ZERO, |unit, cost| unit.gcd(cost));
+    let whole = costs.iter().map(|cost| if unit.is_zero() { Number::ZERO } else { cost / &unit });
+    let objective = Objective::minimize(whole).with_arc_weight(0);
+    let best = match model.solve(&objective) {
+        Err(Error::Overflow(_)) => model.hypergraph()?.solve(&objective),
+        solved => solved,
+    };
+    Ok(best?.map(|best| best.point))
+}
+
 /// The point, with a leading 1, that most violates `b + a·x >= 0`, if any does.
 pub(crate) fn violator(model: &dyn Oracle, row: &[Number]) -> Result<Option<Vector>> {
-    let worst = Number::minimize(model, &row[1..], &Number::ZERO)?;
-    let point = worst
-        .map(|worst| with_lead(Number::ONE, worst.point.into_iter().map(Number::from).collect()));
+    let worst = lowest(model, &row[1..])?;
+    let point =
+        worst.map(|worst| with_lead(Number::ONE, worst.into_iter().map(Number::from).collect()));
     Ok(point.filter(|point| Number::dot(row, point).signum() < 0))
 }

@@ -22,9 +22,6 @@ mod hull;
 mod integrality;
 mod polyhedron;
 mod separate;
-// Shared with hyperdp-mip, which is released in step with this crate. It is not public API.
-#[doc(hidden)]
-pub mod simplex;
 
 pub use against::{Comparison, against};
 pub use description::Description;

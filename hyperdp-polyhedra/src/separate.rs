@@ -1,13 +1,17 @@
 //! Decides whether a point is in a model's convex hull, by column generation.
 
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Error, Limits, Number, Oracle, Result, invalid};
+use hyperdp_core::{Limits, Number, Oracle, Result, invalid};
+use hyperdp_simplex::master::{
+    Block, Ending, Guess, Master, Model, Multipliers, Offer, Pricer, Start,
+};
 
 use crate::Inequality;
+use crate::cone::negated;
+use crate::hull::lowest;
 use crate::polyhedron::with_lead;
-use crate::simplex::{Field, Outcome, Simplex};
 
 /// After this many points, any violated inequality will do.
 const PATIENCE: usize = 300;
@@ -44,120 +48,75 @@ pub fn separate(model: &dyn Oracle, point: &[Number]) -> Result<Separation> {
         invalid!("the point has {} values, but the model has {count} variables", point.len());
     }
     let zeros = vec![Number::ZERO; count];
-    let Some(first) = Number::minimize(model, &zeros, &Number::ZERO)? else {
+    if lowest(model, &zeros)?.is_none() {
         return Ok(Separation::Outside(Inequality::from_row(with_lead(-Number::ONE, zeros))));
+    }
+    // The weights of the points must sum to 1, and their weighted sum must be the point.
+    let weights = Model {
+        rows: point.iter().cloned().map(Bounds::equal_to).collect(),
+        radii: vec![1.0; count],
+        blocks: vec![Block { copies: Bounds::equal_to(1), least_cost: Number::ZERO }],
+        columns: Vec::new(),
     };
-    let mut rough = Master::<f64>::new(point);
-    rough.add(first.point.clone());
-    match rough.run(model) {
-        Ok(true) | Err(Error::Numerical(_)) => {}
-        Err(error) => return Err(error),
-        Ok(false) => {
-            // The coarsest rounding of the duals that still cuts is the most readable.
-            let duals = &rough.simplex.duals()[..count];
-            let largest =
-                duals.iter().fold(f64::MIN_POSITIVE, |largest, dual| dual.abs().max(largest));
-            for scale in [1.0, 2.0, 6.0, 12.0, 60.0, 840.0, 1e5, 1e8, 1e11] {
-                let normal = duals
-                    .iter()
-                    .map(|dual| Number::from((dual / largest * scale).round() as i64))
-                    .collect();
-                if let Some(cut) = cut(model, normal, point)? {
-                    return Ok(Separation::Outside(cut));
-                }
-            }
+    let points = &mut Points { model, tried: 0 };
+    let mut master = Master::new(weights, &Start::default(), points);
+    let ending = match master.guess(points)? {
+        Guess::Closed => Ending::Closed,
+        _ => master.prove(points)?,
+    };
+    if let Ending::Optimal(mixture) = ending {
+        let weighed =
+            |(point, weight): (Rc<[i128]>, _)| (weight / &mixture.denominator, point.to_vec());
+        let mut parts: Vec<_> = mixture.patterns.iter().cloned().map(weighed).collect();
+        parts.sort_by(|a, b| b.cmp(a));
+        return Ok(Separation::Inside(parts));
+    }
+    // With no costs, a positive bound is as good as a ray.
+    let proof = master.ray().or(master.bound().map(|bound| &bound.multipliers));
+    let normal = &proof.expect("a master that is closed has a proof").rows;
+    let largest = normal.iter().map(Number::abs).max().unwrap_or(Number::ONE);
+    // The coarsest rounding that still cuts is the most readable.
+    for scale in [1, 2, 6, 12, 60, 840, 100_000, 100_000_000].map(Number::from) {
+        let rounded =
+            normal.iter().map(|value| Number::nearest((value * &scale / &largest).to_f64()));
+        if let Some(cut) = cut(model, rounded.collect(), point)? {
+            return Ok(Separation::Outside(cut));
         }
     }
-
-    let mut exact = Master::<Number>::new(point);
-    rough.points.iter().for_each(|known| _ = exact.add(known.clone()));
-    exact.simplex.adopt(&rough.simplex);
-    if !exact.run(model)? {
-        let cut = cut(model, exact.simplex.duals()[..count].to_vec(), point)?;
-        return Ok(Separation::Outside(cut.expect("exact duals prove that the point is outside")));
-    }
-    let mut parts: Vec<_> = exact
-        .simplex
-        .point()
-        .into_iter()
-        .zip(exact.points)
-        .filter(|part| !part.0.is_zero())
-        .collect();
-    parts.sort_by(|a, b| b.cmp(a));
-    Ok(Separation::Inside(parts))
+    let cut = cut(model, normal.clone(), point)?;
+    Ok(Separation::Outside(cut.expect("the multipliers prove that the point is outside")))
 }
 
 /// The tightest valid inequality with this normal, if `point` violates it.
 fn cut(model: &dyn Oracle, normal: Vec<Number>, point: &[Number]) -> Result<Option<Inequality>> {
-    let costs = crate::cone::negated(&normal);
-    let farthest = Number::minimize(model, &costs, &Number::ZERO)?.expect("the model has a point");
-    let rhs = Number::dot(&normal, &farthest.point);
+    let costs = negated(&normal);
+    let rhs = Number::dot(&normal, &lowest(model, &costs)?.expect("the model has a point"));
     Ok((Number::dot(&normal, point) > rhs).then(|| Inequality::from_row(with_lead(rhs, costs))))
 }
 
-/// Asks for weights on the points found so far: a row for each variable, and one for their sum.
-struct Master<F> {
-    simplex: Simplex<F>,
-    points: Vec<Vec<i128>>,
-    known: BTreeSet<Vec<i128>>,
-    /// The right-hand sides.
-    target: Vec<F>,
-    /// Keeps the entries near 1, where the tolerances of floats apply.
-    scale: F,
+/// The model's points, as the patterns of one block.
+struct Points<'a> {
+    model: &'a dyn Oracle,
+    tried: usize,
 }
 
-impl<F: Field> Master<F> {
-    fn new(point: &[Number]) -> Self {
-        let scale = point.iter().map(|value| value.abs().ceil()).fold(Number::ONE, Ord::max);
-        let mut simplex = Simplex::default();
-        let target: Vec<Number> =
-            point.iter().chain([&scale]).map(|value| value / &scale).collect();
-        target.iter().for_each(|value| _ = simplex.add_row(&Bounds::equal_to(value.clone()), []));
-        let target = target.iter().map(F::of).collect();
-        Self { simplex, points: Vec::new(), known: BTreeSet::new(), target, scale: F::of(&scale) }
+impl Pricer for Points<'_> {
+    type Pattern = Rc<[i128]>;
+
+    fn column(&self, point: &Rc<[i128]>) -> (usize, Number, Vec<(usize, Number)>) {
+        (0, Number::ZERO, point.iter().map(|&value| value.into()).enumerate().collect())
     }
 
-    fn entries(&self, point: &[i128]) -> Vec<F> {
-        point.iter().map(|&value| F::of(&value.into()) / &self.scale).chain([F::from(1)]).collect()
+    fn price(&mut self, multipliers: &Multipliers, _: bool) -> Result<Vec<Offer<Rc<[i128]>>>> {
+        self.tried += 1;
+        Limits::current().report("points tried", self.tried as u64, None)?;
+        let costs = negated(&multipliers.rows);
+        let best = lowest(self.model, &costs)?.expect("the model has a point");
+        Ok(vec![Offer { least: Number::dot(&costs, &best), patterns: vec![best.into()] }])
     }
 
-    fn add(&mut self, point: Vec<i128>) -> bool {
-        let is_new = self.known.insert(point.clone());
-        if is_new {
-            self.simplex.add_column(
-                &Bounds::NON_NEGATIVE,
-                F::default(),
-                self.entries(&point).into_iter().enumerate(),
-            );
-            self.points.push(point);
-        }
-        is_new
-    }
-
-    /// Adds points until the weights exist, or no point would help.
-    fn run(&mut self, model: &dyn Oracle) -> Result<bool> {
-        let limits = Limits::current();
-        while self.simplex.solve()? == Outcome::Infeasible {
-            let duals = self.simplex.duals();
-            limits.report("points tried", self.points.len() as u64, None)?;
-            limits.require("separating", (80 * duals.len() * self.points.len()) as u128)?;
-            let costs: Vec<F> = duals[..duals.len() - 1].iter().map(|dual| -dual.clone()).collect();
-            let best =
-                F::minimize(model, &costs, &Number::ZERO)?.expect("the model has a point").point;
-            let worth = |entries: &[F]| {
-                entries
-                    .iter()
-                    .zip(duals)
-                    .fold(F::default(), |sum, (entry, dual)| sum + &(entry.clone() * dual))
-            };
-            let gain = worth(&self.entries(&best));
-            // Going on would only tidy the inequality, once the duals rank the point above every solution.
-            let is_cut_off =
-                self.points.len() > PATIENCE && worth(&self.target).float() > 2.0 * gain.float();
-            if gain.sign() <= 0 || is_cut_off || !self.add(best) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// Going on would only tidy the inequality.
+    fn closes(&mut self, bound: &Number) -> bool {
+        bound.signum() > 0 && self.tried > PATIENCE
     }
 }

@@ -13,7 +13,8 @@ pub(crate) fn check(args: &Check) -> Result<Report> {
     match args.model.source()? {
         Source::LinearFile => linear(args),
         Source::GraphFile => {
-            let (check, graph) = ModelFile::open(&args.model.model)?
+            let (check, graph) = ModelFile::open(&args.model.model)
+                .map_err(|error| args.model.explain(error))?
                 .check()
                 .map_err(|error| error.at(args.model.model.display()))?;
             Ok(hypergraph(&check, graph.as_ref()))

@@ -1,16 +1,17 @@
 //! `export`.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use hyperdp_core::file::extension;
 use hyperdp_core::linear::LinearModel;
 use hyperdp_core::{Objective, Result, Sense, Size, invalid};
-use hyperdp_mip::Attached;
+use hyperdp_mip::{Attached, BlocksFile};
 use serde_json::Value;
 
-use super::solve::has_costs;
+use super::linked::{link, read_rows};
 use crate::args::{Export, ModelArgs};
-use crate::model::Model;
+use crate::model::{Model, has_costs};
 use crate::report::{Exit, Report, number};
 
 /// No picture can be read with more arcs than this, so a built-in model need not be built to tell.
@@ -33,16 +34,21 @@ pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
             );
         }
     }
+    if let Some(file) = args.model.blocks()? {
+        if args.output.is_some() && !is_linear {
+            invalid!("a blocks file is exported as .lp or .mps");
+        }
+        return blocks(args, file, sense);
+    }
     let mut report = Report::new(Exit::Yes);
     let plain = ModelArgs {
         formulation: args.model.formulation.filter(|_| args.model.compact().is_none()),
         ..args.model.clone()
     };
-    args.model.source()?;
     let (model, objective) = plain.load(sense)?;
     if let (Some(compact), Model::Lexmat(lexmat)) = (args.model.compact(), &model) {
-        if args.into.is_some() {
-            invalid!("--into takes an exact formulation, not a compact model");
+        if args.into.is_some() || args.reduce {
+            invalid!("--into and --reduce take an exact formulation, not a compact model");
         }
         report.field("formulation", compact.name()).key("states", 0).key("arcs", 0);
         write(&mut report, &lexmat.compact(compact, &objective)?, args.output.as_deref())?;
@@ -58,7 +64,7 @@ pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
         Model::Graph(_) => None,
     };
     match (size, format.as_deref()) {
-        (Some(size), None) => return Ok(bounds(report, size)),
+        (Some(size), None) if !args.reduce => return Ok(bounds(report, size)),
         (Some(size), Some("dot" | "svg")) if size.arcs > HOPELESS_PICTURE => {
             invalid!(
                 "a picture of about {} arcs would be too large to read; draw a smaller instance",
@@ -67,7 +73,10 @@ pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
         }
         _ => {}
     }
-    let graph = model.oracle().hypergraph()?;
+    let mut graph = model.oracle().hypergraph()?;
+    if args.reduce {
+        graph = Cow::Owned(graph.reduce()?);
+    }
     report.field("states", graph.state_count()).field("arcs", graph.arc_count());
     if graph.root().is_none() {
         tracing::warn!("the model has no solution, so what is written is infeasible");
@@ -102,6 +111,19 @@ pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
     let attached =
         Attached::new(&user, formulate(&objective)?).map_err(|error| error.at(path.display()))?;
     write(&mut report, &attached, args.output.as_deref())?;
+    Ok(report)
+}
+
+fn blocks(args: &Export, mut file: BlocksFile, sense: Option<Sense>) -> Result<Report> {
+    if args.reduce {
+        file = file.reduce()?;
+    }
+    let rows = read_rows(&file, args.into.as_deref())?;
+    let written = link(&file, &rows, args.into.as_deref(), sense)?.formulation(args.integer)?;
+    let mut report = Report::new(Exit::Yes);
+    report.field("states", written.graphs().map(|graph| graph.state_count()).sum::<usize>());
+    report.field("arcs", written.graphs().map(|graph| graph.arc_count()).sum::<usize>());
+    write(&mut report, written.system(), args.output.as_deref())?;
     Ok(report)
 }
 

@@ -3,8 +3,10 @@
 mod check;
 mod export;
 mod geometry;
+mod linked;
 mod query;
 mod solve;
+mod start;
 
 pub(crate) use check::check;
 pub(crate) use export::export;

@@ -2,6 +2,7 @@
 
 mod docs;
 mod limits;
+mod linked;
 mod published;
 mod solvers;
 mod tables;

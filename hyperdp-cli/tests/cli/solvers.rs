@@ -191,3 +191,60 @@ fn hostile_names_merged_models_and_rivals_solve_as_hyperdp_solves_them() {
     }
     assert!(solved(&desk, &cases).iter().all(|found| found.len() == 8));
 }
+
+#[test]
+#[ignore = "needs HiGHS, SCIP, GLPK and CBC"]
+fn exported_blocks_have_the_optimum_that_the_search_proves() {
+    use rand::{RngExt, SeedableRng};
+
+    let (desk, random) =
+        (crate::linked::cases("linked"), &mut rand_chacha::ChaCha8Rng::seed_from_u64(0));
+    let mut cases = Vec::new();
+    for round in 0..60 {
+        let block = |_| {
+            let arc = |at: usize| {
+                let (head, tails) = if at < 2 {
+                    ("top", vec!["low"; random.random_range(0..3)])
+                } else {
+                    ("low", Vec::new())
+                };
+                json!({"head": head, "tails": tails, "cost": random.random_range(1..20), "adds": {["A", "B"][at % 2]: random.random_range(0..4)}})
+            };
+            let model = json!({"root": "top", "arcs": (0..5).map(arc).collect::<Value>()});
+            let copies = [
+                json!(1),
+                json!(2),
+                json!([0, 1]),
+                json!([1, 4]),
+                json!([0, null]),
+                json!([2, null]),
+            ];
+            json!({"model": model, "copies": copies[random.random_range(0..6)], "hull": random.random_bool(0.3)})
+        };
+        desk.write(
+            "blocks.json",
+            json!({"blocks": (0..1 + round % 3).map(block).collect::<Value>()}).to_string(),
+        );
+        let [a, b] = [(); 2].map(|()| random.random_range(0..15));
+        desk.write(
+            "rows.lp",
+            format!(
+                "min\n 9 z\nst\n A + z >= {a}\n 2 A - 3 B <= {b}\n A + B <= 30\nGeneral\n A z\nEnd"
+            ),
+        );
+        let found: Value =
+            serde_json::from_str(&desk.run("solve blocks.json --subject-to rows.lp --json").stdout)
+                .unwrap();
+        for format in ["lp", "mps"] {
+            let reduce = if round % 2 == 0 { "--reduce" } else { "" };
+            desk.json(
+                &format!(
+                    "export blocks.json --into rows.lp --integer {reduce} -o b{round}.{format}"
+                ),
+                0,
+            );
+        }
+        cases.push((format!("b{round}"), Sense::Minimize, found["objective"].as_f64()));
+    }
+    assert!(solved(&desk, &cases).iter().filter(|values| !values.is_empty()).count() > 40);
+}

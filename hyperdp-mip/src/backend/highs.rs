@@ -6,8 +6,8 @@ use highs::{HighsModelStatus, HighsSolutionStatus, RowProblem};
 use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Number, Result, Sense};
 
-use super::Rough;
-use crate::Status;
+use super::answer::Answer;
+use crate::outcome::Status;
 
 pub(super) const NAME: &str = "HiGHS";
 
@@ -15,7 +15,7 @@ pub(super) fn solve(
     system: &LinearSystem,
     rows: &[Vec<(usize, Number)>],
     time: Option<Duration>,
-) -> Result<Rough> {
+) -> Result<Answer> {
     let range = |(lower, upper): (f64, f64)| lower..=upper;
     let mut problem = RowProblem::default();
     let columns: Vec<_> = system
@@ -57,7 +57,7 @@ pub(super) fn solve(
             let mut plain = system.clone();
             plain.columns_mut().iter_mut().for_each(|column| column.cost = Number::ZERO);
             plain.offset = Number::ZERO;
-            let status = solve(&plain, rows, hyperdp_core::Limits::current().time_left())?.status;
+            let status = solve(&plain, rows, time)?.status;
             return Ok(if status == Status::Optimal { Status::Unbounded } else { status }.into());
         }
         HighsModelStatus::UnboundedOrInfeasible => return Ok(Status::Infeasible.into()),
@@ -66,5 +66,9 @@ pub(super) fn solve(
     let has_point = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
     let is_mip = system.columns().iter().any(|column| column.integer);
     let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|_| is_mip);
-    Ok(Rough { status, values: has_point.then(|| solved.get_solution().columns().to_vec()), bound })
+    Ok(Answer {
+        status,
+        values: has_point.then(|| solved.get_solution().columns().to_vec()),
+        bound,
+    })
 }

@@ -6,8 +6,8 @@ use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Number, Result, Sense};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::Rough;
-use crate::Status;
+use super::answer::Answer;
+use crate::outcome::Status;
 
 pub(super) const NAME: &str = "microlp";
 
@@ -15,7 +15,7 @@ pub(super) fn solve(
     system: &LinearSystem,
     rows: &[Vec<(usize, Number)>],
     time: Option<Duration>,
-) -> Result<Rough> {
+) -> Result<Answer> {
     let direction = if system.sense == Sense::Minimize {
         OptimizationDirection::Minimize
     } else {
@@ -67,7 +67,7 @@ pub(super) fn solve(
     if system.columns().iter().zip(values.iter().flatten()).any(is_at_end) {
         return Err(Error::Numerical("microlp's integers have only 32 bits".into()));
     }
-    Ok(Rough {
+    Ok(Answer {
         status: if outcome.is_optimal() { Status::Optimal } else { Status::Limit },
         values,
         bound: outcome.stats().best_bound,

@@ -1,29 +1,28 @@
 //! Looks for a fractional vertex: floats walk from vertex to vertex, and rationals confirm.
 
-use hyperdp_core::linear::LinearSystem;
-use hyperdp_core::{Error, Limits, Number, Result};
+use hyperdp_core::linear::{Bounds, LinearSystem};
+use hyperdp_core::{Limits, Number, Result};
+use hyperdp_simplex::{Exact, Lp, Outcome, Place};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::lattice::Lattice;
 use super::{Method, Verdict};
-use crate::simplex::{Outcome, Simplex};
 
 /// Without a time limit, the search gives up after this many float multiplications: some seconds.
 const BUDGET: usize = 6_000_000_000;
-/// How many float multiplications a rational one counts as.
-const EXACT_COST: usize = 30;
-
 /// With more rows than this, degenerate pivots would use up the budget unless bounds are loosened.
 const LARGE: usize = 300;
 
 pub(super) struct Search<'a> {
     system: &'a LinearSystem,
     required: &'a [bool],
-    rough: Simplex<f64>,
+    /// The system with the current objective, to walk on in floats, and without one, to be sure of a basis.
+    rough: Lp,
+    exact: Lp,
+    exact_work: usize,
     /// How far from an integer a float must be to be worth an exact look.
     noise: f64,
-    exact: Simplex<Number>,
     /// The rows that are inequalities, with the side on which each is bounded.
     walls: Vec<(Vec<(usize, Number)>, f64)>,
     random: ChaCha8Rng,
@@ -50,18 +49,31 @@ impl<'a> Search<'a> {
                 .filter(|side| side.0.is_some())
                 .map(move |side| (terms.clone(), side.1))
         });
-        let (mut rough, mut random) = (Simplex::of_system(system), ChaCha8Rng::seed_from_u64(seed));
-        start.iter().for_each(|&(column, row)| rough.start_with(column, row));
-        let is_large = system.rows().len() > LARGE;
-        if is_large {
-            rough.loosen(|| random.random_range(1e-7..2e-7));
+        let (exact, mut random) = (Lp::of_system(system), ChaCha8Rng::seed_from_u64(seed));
+        let (mut rough, mut places) = (exact.clone(), exact.places().to_vec());
+        let (rows, is_large) = (system.rows().len(), system.rows().len() > LARGE);
+        for &(column, row) in start {
+            (places[row], places[rows + column]) = (Place::Lower, Place::Basic);
+            let bounds = &system.columns()[column].bounds;
+            if is_large && bounds.fixed().is_none() {
+                let amount =
+                    Number::from(random.random_range(1000..2000)) / Number::from(10i64.pow(10));
+                let (lower, upper) = (bounds.lower.as_ref(), bounds.upper.as_ref());
+                let wider = Bounds {
+                    lower: lower.map(|end| end - &amount),
+                    upper: upper.map(|end| end + &amount),
+                };
+                rough.set_bounds(column, wider);
+            }
         }
+        rough.set_places(&places);
         Self {
             system,
             required,
             rough,
             noise: if is_large { 2e-3 } else { 1e-7 },
-            exact: Simplex::of_system(system),
+            exact,
+            exact_work: 0,
             walls: walls.collect(),
             random,
             budget: if Limits::current().time_left().is_some() { usize::MAX } else { BUDGET },
@@ -70,40 +82,30 @@ impl<'a> Search<'a> {
     }
 
     fn is_spent(&self) -> bool {
-        self.rough.work + EXACT_COST * self.exact.work > self.budget
-    }
-
-    /// One float pivot. Returns false when there is none to make, or the floats have failed.
-    fn walk(&mut self) -> Result<bool> {
-        match self.rough.step() {
-            Err(Error::Numerical(_)) => Ok(false),
-            step => Ok(step?.is_none() && !self.is_spent()),
-        }
+        self.rough.work() + self.exact_work > self.budget
     }
 
     /// Whether the system has a point, exactly, or `None` if that takes too long to tell.
     pub(super) fn is_feasible(&mut self) -> Result<Option<bool>> {
-        for _ in 0..self.most_pivots() {
-            if !self.walk()? {
-                break;
-            }
-        }
-        self.settle()
+        self.rough.start_walk(self.budget)?;
+        Ok(self.settle()?.map(|exact| exact.is_feasible()))
     }
 
     fn most_pivots(&self) -> usize {
         1000 + 50 * (self.required.len() + self.system.rows().len())
     }
 
-    /// Takes the float basis and, in exact arithmetic, pivots on until it is feasible.
-    fn settle(&mut self) -> Result<Option<bool>> {
-        self.exact.adopt(&self.rough);
-        while !self.is_spent() {
-            if let Some(outcome) = self.exact.step()? {
-                return Ok(Some(outcome != Outcome::Infeasible));
-            }
+    /// Takes the float basis and, in exact arithmetic, pivots on until it is feasible or cannot be.
+    fn settle(&mut self) -> Result<Option<Exact<'_>>> {
+        let left = self.budget.saturating_sub(self.rough.work() + self.exact_work);
+        self.exact.set_places(self.rough.places());
+        let mut exact = self.exact.exact()?;
+        let mut is_settled = exact.is_feasible();
+        while !is_settled && exact.work < left {
+            is_settled = exact.step()? == Some(Outcome::Infeasible) || exact.is_feasible();
         }
-        Ok(None)
+        self.exact_work += exact.work;
+        Ok(is_settled.then_some(exact))
     }
 
     /// Tries this many more objectives.
@@ -113,11 +115,14 @@ impl<'a> Search<'a> {
                 break;
             }
             self.aim();
+            if !self.rough.start_walk(self.budget)? {
+                continue;
+            }
             // One look for each objective, so that rounding noise cannot use up the budget.
             let mut looked = false;
             for pivots in 0..self.most_pivots() {
-                let goes_on = self.walk()?;
-                if self.rough.is_feasible() && (!looked || !goes_on) && self.looks_fractional() {
+                let goes_on = self.rough.walk()? && !self.is_spent();
+                if (!looked || !goes_on) && self.looks_fractional() {
                     looked = true;
                     if let Some(verdict) = self.confirm()? {
                         return Ok(Some(verdict));
@@ -149,27 +154,27 @@ impl<'a> Search<'a> {
                 costs[*column] -= 100.0 * side * value.to_f64() / largest
             });
         }
-        costs.into_iter().enumerate().for_each(|(column, cost)| self.rough.set_cost(column, cost));
+        costs
+            .into_iter()
+            .enumerate()
+            .for_each(|(column, cost)| self.rough.set_rough_cost(column, cost));
         self.attempts += 1;
     }
 
-    fn looks_fractional(&mut self) -> bool {
-        self.rough.work += self.required.len();
-        let is_fractional = |value: &f64| (value - value.round()).abs() > self.noise;
+    fn looks_fractional(&self) -> bool {
+        let is_fractional = |value: f64| (value - value.round()).abs() > self.noise;
         (0..self.required.len())
             .any(|column| self.required[column] && is_fractional(self.rough.value(column)))
     }
 
     fn confirm(&mut self) -> Result<Option<Verdict>> {
-        if self.settle()? != Some(true) {
-            return Ok(None);
-        }
-        let lines = self.exact.reach_face()?;
-        let (is_vertex, point) = (lines.is_empty(), self.exact.point());
-        let is_witness = !Lattice::new(self.required, lines.into_iter())?.meets(&point)
-            && self.system.contains(&point);
-        Ok(is_witness.then(|| {
-            Verdict::fractional(Method::Search, point, self.exact.exposing_costs(), is_vertex)
-        }))
+        let (system, required) = (self.system, self.required);
+        let Some(mut exact) = self.settle()?.filter(Exact::is_feasible) else { return Ok(None) };
+        let lines = exact.reach_face()?;
+        let (is_vertex, point) = (lines.is_empty(), exact.point().to_vec());
+        let is_witness =
+            !Lattice::new(required, lines.into_iter())?.meets(&point) && system.contains(&point);
+        Ok(is_witness
+            .then(|| Verdict::fractional(Method::Search, point, exact.exposing_costs(), is_vertex)))
     }
 }

@@ -8,8 +8,8 @@ use hyperdp_core::linear::LinearModel;
 use hyperdp_core::{Number, Oracle};
 use hyperdp_lexmat::Lexmat;
 use hyperdp_orbitope::Orbitope;
-use hyperdp_polyhedra::simplex::{Outcome, Simplex};
 use hyperdp_polyhedra::{Description, Integrality, check, hull};
+use hyperdp_simplex::{Lp, Outcome};
 use rand::SeedableRng;
 
 use crate::brute::{assert_witness, halfspaces, random_system};
@@ -88,15 +88,18 @@ fn every_published_linear_program() {
         assert!(system.sense.name().starts_with(&answer["sense"]));
 
         // The optimum shows that every number was read as the solver that published it read them.
-        let mut simplex = Simplex::<f64>::of_system(&system);
-        system.columns().iter().enumerate().for_each(|(at, column)| {
-            simplex.set_cost(at, (&column.cost * system.sense.sign()).to_f64())
-        });
-        let outcome = simplex.solve().unwrap();
+        let (mut lp, costs) =
+            (Lp::of_system(&system), system.columns().iter().map(|column| column.cost.clone()));
+        costs
+            .clone()
+            .enumerate()
+            .for_each(|(at, cost)| lp.set_cost(at, cost * system.sense.sign()));
+        let hyperdp_simplex::Proof { outcome, point, .. } = lp.solve().unwrap();
         assert_eq!(format!("{outcome:?}"), answer["lp_status"]);
         if outcome == Outcome::Optimal {
-            let optimum =
-                simplex.objective() * system.sense.sign().to_f64() + system.offset.to_f64();
+            let optimum = (Number::dot(&costs.collect::<Vec<_>>(), &point.to_vec())
+                + &system.offset)
+                .to_f64();
             assert!(
                 (optimum / answer["lp_optimum"].parse::<f64>().unwrap() - 1.0).abs() < 1e-9,
                 "{path:?}"

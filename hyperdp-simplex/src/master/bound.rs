@@ -72,6 +72,12 @@ impl Bound {
         })
     }
 
+    /// The duals that give this bound.
+    pub fn duals(&self) -> impl Iterator<Item = Number> {
+        let factor = &self.share / &self.multipliers.scale;
+        self.multipliers.rows.iter().map(move |multiplier| multiplier * &factor)
+    }
+
     /// The highest price of a pattern that has weight 1 or more in a solution costing at most `cutoff`.
     pub fn allowance(&self, block: usize, cutoff: &Number) -> Option<Number> {
         let (charged, plain) = &self.charges[block];

@@ -3,6 +3,7 @@
 //! Floats find good multipliers, and any multipliers give a bound in exact arithmetic. Where that
 //! bound is not enough, the same program is finished in rationals.
 
+mod ascent;
 mod bound;
 mod model;
 mod restricted;

@@ -1,7 +1,7 @@
 //! The program over the patterns found so far, and column generation on it in rationals.
 //!
 //! Its rows are the model's, then one for each block. Its columns are the model's, then the elastic
-//! ones that only floats use, then the patterns.
+//! ones that hold the duals in a box, then the patterns.
 
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Limits, Number, Result};
@@ -208,29 +208,34 @@ impl<P: Clone> Master<P> {
         Mixture { patterns, columns: numerators, denominator, is_exact }
     }
 
-    fn solve_exactly(&mut self, is_first: bool) -> Result<Proof> {
-        if !is_first {
-            return self.lp.prove();
+    /// The box stays while it costs nothing, since it keeps the duals of a degenerate basis good.
+    fn solve_exactly(&mut self) -> Result<Proof> {
+        let (proof, elastic) = (self.lp.solve()?, self.model.columns.len()..self.first_pattern());
+        let is_stretched =
+            proof.point.numerators[elastic.clone()].iter().any(|value| !value.is_zero());
+        let is_free = !elastic.is_empty() && self.lp.column(elastic.start).bounds.upper.is_none();
+        if !is_free
+            || proof.outcome == Outcome::Infeasible
+            || proof.outcome == Outcome::Optimal && !is_stretched
+        {
+            return Ok(proof);
         }
-        for column in self.model.columns.len()..self.first_pattern() {
-            self.lp.set_bounds(column, Bounds::equal_to(0));
-            self.lp.set_cost(column, Number::ZERO);
-        }
+        elastic.for_each(|column| self.lp.set_bounds(column, Bounds::equal_to(0)));
         self.lp.solve()
     }
 
     /// The exact optimum over the patterns so far, if there is one.
     pub fn exact_mixture(&mut self) -> Result<Option<Mixture<P>>> {
-        let proof = self.solve_exactly(true)?;
+        let proof = self.solve_exactly()?;
         Ok((proof.outcome == Outcome::Optimal).then(|| self.mixture(proof.point, true)))
     }
 
     /// Generates columns in rationals until the end is certain.
     pub fn prove(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Ending<P>> {
-        for round in 0.. {
-            let Proof { outcome, point, duals } = self.solve_exactly(round == 0)?;
+        loop {
+            let Proof { outcome, point, duals } = self.solve_exactly()?;
             let scale = match outcome {
-                Outcome::Unbounded => break,
+                Outcome::Unbounded => return Ok(Ending::Unbounded),
                 Outcome::Infeasible => Number::ZERO,
                 Outcome::Optimal => duals.denominator,
             };
@@ -257,7 +262,6 @@ impl<P: Clone> Master<P> {
                 });
             }
         }
-        Ok(Ending::Unbounded)
     }
 
     /// Marks the basic patterns, and this many of the others that are nearest to entering.

@@ -16,6 +16,8 @@ const BITS: i32 = 40;
 /// The box grows by this factor, and at most this many times.
 const GROWTH: (f64, usize) = (3.0, 40);
 
+const FEW_ROWS: usize = 16;
+
 /// What floats make of a master.
 pub enum Guess<P> {
     /// An exact bound or ray ends it.
@@ -35,19 +37,30 @@ enum Round {
 impl<P: Clone> Master<P> {
     /// Generates columns in floats.
     pub fn guess(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Guess<P>> {
-        let (offers, is_closed) = self.price_near(&self.centre.clone(), true, pricer)?;
-        if is_closed {
+        if self.ascend(pricer)? {
             return Ok(Guess::Closed);
         }
-        for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
-            self.add(pattern.clone(), self.column(&pattern, pricer), true);
+        // A few duals are steady without smoothing, and then the centre is not worth a round of pricing.
+        let is_steady = self.model.rows.len() < FEW_ROWS;
+        if !is_steady || self.patterns.is_empty() {
+            let (offers, is_closed) = self.price_near(&self.centre.clone(), true, pricer)?;
+            if is_closed {
+                return Ok(Guess::Closed);
+            }
+            for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
+                self.add(pattern.clone(), self.column(&pattern, pricer), true);
+            }
         }
-        let (mut smoothing, mut purged_at) = (0.5, f64::INFINITY);
+        let (mut smoothing, mut purged_at) = (if is_steady { 0.0 } else { 0.5 }, f64::INFINITY);
         for growths in 0..GROWTH.1 {
             let middle = self.centre.clone();
             for (column, &(row, sign)) in (self.model.columns.len()..).zip(&self.elastic) {
                 let radius = self.model.radii[row] * GROWTH.0.powi(growths as i32);
-                self.lp.set_rough_cost(column, f64::from(sign) * middle[row] + radius);
+                // A short fraction, since it may become an exact dual.
+                let places = (3.0 - radius.log2()).clamp(0.0, 900.0) as i32;
+                let cost =
+                    Number::nearest((f64::from(sign) * middle[row] + radius) * 2f64.powi(places));
+                self.lp.set_cost(column, cost / Number::ONE.shifted(places));
             }
             let mut pivots = None;
             let outcome = loop {
@@ -145,7 +158,7 @@ impl<P: Clone> Master<P> {
     }
 
     /// Prices near these duals, and makes them the centre if they give the best bound.
-    fn price_near(
+    pub(super) fn price_near(
         &mut self,
         duals: &[f64],
         has_costs: bool,

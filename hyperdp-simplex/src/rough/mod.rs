@@ -40,7 +40,9 @@ impl Rough {
             return Ok(Some((Outcome::Optimal, 0)));
         }
         self.make_dual_feasible();
+        self.weights.fill(1.0);
         let ending = self.repeat(Self::dual_step, budget)?;
+        self.weights.fill(0.0);
         if ending.is_some_and(|ending| ending.0 == Outcome::Optimal) {
             self.take_costs();
         }
@@ -50,7 +52,6 @@ impl Rough {
     fn take_costs(&mut self) {
         self.restore_costs();
         self.compute_reduced_costs();
-        self.weights.fill(1.0);
         self.stalled = 0;
     }
 

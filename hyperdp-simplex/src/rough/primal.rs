@@ -1,17 +1,37 @@
-//! The primal simplex method, with Devex pricing and Harris's ratio test.
+//! The primal simplex method, with steepest-edge pricing and Harris's ratio test.
+//!
+//! An edge is measured only once it is attractive, and its length is kept up to date from then on.
 
 use hyperdp_core::Result;
 
 use super::state::{Rough, TINY, TOLERANCE};
 use crate::program::{Outcome, Place};
 
+/// The most edges to measure before a pivot. The others wait their turn.
+const MEASURED: usize = 16;
+
 impl Rough {
     /// Makes one pivot from a feasible basis, or says why there is none to make.
     pub(crate) fn primal_step(&mut self) -> Result<Option<Outcome>> {
-        let mut best = (0.0, None);
-        for (index, (reduced, weight)) in self.reduced.iter().zip(&self.weights).enumerate() {
+        let (mut best, mut unmeasured) = ((0.0, None), Vec::new());
+        for (index, (reduced, &weight)) in self.reduced.iter().zip(&self.weights).enumerate() {
             if reduced * reduced > best.0 * weight && self.is_attractive(index) {
-                best = (reduced * reduced / weight, Some(index));
+                match weight {
+                    0.0 => unmeasured.push(index),
+                    _ => best = (reduced * reduced / weight, Some(index)),
+                }
+            }
+        }
+        if unmeasured.len() > MEASURED {
+            let size = |index: &usize| self.reduced[*index].abs();
+            unmeasured.select_nth_unstable_by(MEASURED, |a, b| size(b).total_cmp(&size(a)));
+        }
+        for index in unmeasured.into_iter().take(MEASURED) {
+            // An edge is at least 1 long.
+            if self.reduced[index].powi(2) > best.0 {
+                self.weights[index] = self.measure(index);
+                let steepness = self.reduced[index].powi(2) / self.weights[index];
+                best = if steepness > best.0 { (steepness, Some(index)) } else { best };
             }
         }
         let Some(entering) = best.1 else { return Ok(Some(Outcome::Optimal)) };
@@ -19,7 +39,7 @@ impl Rough {
             self.loosen();
         }
         let direction = -self.reduced[entering].signum();
-        self.solve_column(entering);
+        let length = self.measure(entering);
         let range = self.upper[entering] - self.lower[entering];
         let Some((row, step)) = self.blocking_row(direction).filter(|block| block.1 < range) else {
             if !range.is_finite() {
@@ -40,15 +60,27 @@ impl Rough {
         self.advance(entering, direction * step.max(0.0));
         self.solve_row(row);
 
-        // The true length of the entering edge caps its estimate, which would otherwise only grow.
-        let length = 1.0 + self.rates.iter().map(|rate| rate * rate).sum::<f64>();
-        let weight = self.weights[entering].min(length) / (pivot * pivot);
+        let mut overlaps = self.rates.clone();
+        self.lu.solve_row(&mut overlaps);
         for &(index, rate) in &self.tableau_row {
-            self.weights[index] = self.weights[index].max(rate * rate * weight);
+            if self.weights[index] > 0.0 {
+                let ratio = rate / pivot;
+                let weight = self.weights[index]
+                    + ratio * (ratio * length - 2.0 * self.dot(index, &overlaps));
+                self.weights[index] = weight.max(1.0 + ratio * ratio);
+                self.work += self.columns[index].len();
+            }
         }
-        self.weights[leaving] = weight.max(1.0);
+        self.weights[leaving] = (length / (pivot * pivot)).max(1.0);
         self.pivot(entering, row, Place::at(rises))?;
         Ok(None)
+    }
+
+    /// The squared length of a variable's edge, which is left in `rates`.
+    fn measure(&mut self, index: usize) -> f64 {
+        self.solve_column(index);
+        self.work += self.lu.nonzeros() + 3 * self.rates.len();
+        1.0 + self.rates.iter().map(|rate| rate * rate).sum::<f64>()
     }
 
     /// Of the rows that block about first, the one with the largest pivot, and the step to it.

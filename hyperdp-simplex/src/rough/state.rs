@@ -31,7 +31,7 @@ pub(crate) struct Rough {
     pub(crate) places: Vec<Place>,
     pub(super) values: Vec<f64>,
     pub(super) reduced: Vec<f64>,
-    /// The squared lengths of the edges, roughly.
+    /// The squared lengths of the edges of the method that is running. In the primal, 0 is unknown.
     pub(super) weights: Vec<f64>,
     /// The basic variable of each row. It is empty when the factors are out of date.
     pub(super) basis: Vec<usize>,
@@ -124,9 +124,10 @@ impl Rough {
         self.columns.push(column);
         self.given.push(Default::default());
         self.places.push(place);
-        let Self { lower, upper, costs, values, reduced, sums, .. } = self;
-        [lower, upper, costs, values, reduced, sums].into_iter().for_each(|list| list.push(0.0));
-        self.weights.push(1.0);
+        let Self { lower, upper, costs, values, reduced, weights, sums, .. } = self;
+        [lower, upper, costs, values, reduced, weights, sums]
+            .into_iter()
+            .for_each(|list| list.push(0.0));
         self.set(index, variable);
     }
 
@@ -142,6 +143,7 @@ impl Rough {
         if self.places != places {
             self.places.copy_from_slice(places);
             self.basis.clear();
+            self.weights.fill(0.0);
         }
     }
 

@@ -6,20 +6,15 @@ use std::time::Duration;
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::*;
 use hyperdp_lexmat::{Family, Lexmat, Recurrence};
-use hyperdp_mip::{Attached, Constrained, Outcome, Status, Strategy, solve_linear};
+use hyperdp_mip::{Attached, Constrained, Status, Strategy, solve_linear};
 use hyperdp_orbitope::{Kind, Orbitope};
-use hyperdp_polyhedra::{Description, Format};
+use hyperdp_polyhedra::Description;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-const STRATEGIES: [Strategy; 2] = [Strategy::Oracle, Strategy::Solver];
+use crate::{lp, value};
 
-fn lp(text: &str) -> LinearSystem {
-    let Ok(Description::System(system)) = Description::parse(text, Format::Lp) else {
-        panic!("{text}")
-    };
-    system
-}
+const STRATEGIES: [Strategy; 2] = [Strategy::Oracle, Strategy::Solver];
 
 /// A model, and a hypergraph with all of its solutions.
 fn random_model(random: &mut ChaCha8Rng) -> (Box<dyn Oracle>, Hypergraph) {
@@ -77,10 +72,6 @@ fn random_rows(
         side.add_row("row", bounds, factors.into_iter().enumerate());
     }
     side
-}
-
-fn value(outcome: &Outcome) -> Option<Number> {
-    outcome.solution.as_ref().map(|best| best.objective.clone())
 }
 
 #[test]

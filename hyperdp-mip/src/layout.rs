@@ -1,0 +1,150 @@
+//! The blocks and rows as the user gave them, with their variables matched by name.
+
+use foldhash::HashMap;
+use hyperdp_core::linear::{LinearModel, LinearSystem};
+use hyperdp_core::{Number, Result, Sense, Variables, invalid};
+
+use crate::attach::{match_names, require_same_sense};
+use crate::block::Block;
+
+/// Variables are numbered with the blocks' totals first, and then the rows' own.
+#[derive(Clone)]
+pub(crate) struct Layout<'a> {
+    pub(crate) blocks: Vec<Block<'a>>,
+    pub(crate) rows: &'a LinearSystem,
+    pub(crate) sense: Sense,
+    pub(crate) totals: Variables,
+    /// The total that each variable of each block counts towards.
+    pub(crate) of_block: Vec<Vec<usize>>,
+    /// The variable that each column of `rows` is.
+    pub(crate) places: Vec<usize>,
+    /// The columns of `rows` that are its own.
+    pub(crate) own: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    /// Fails on crossed copies, costs that do not suit their model, and opposite senses.
+    pub(crate) fn new(blocks: Vec<Block<'a>>, rows: &'a LinearSystem) -> Result<Self> {
+        let Some(first) = blocks.first() else { invalid!("there is no block") };
+        let sense = first.objective.sense();
+        require_same_sense(rows, sense)?;
+        let (mut index, mut names, mut of_block) = (HashMap::default(), Vec::new(), Vec::new());
+        for (position, block) in blocks.iter().enumerate() {
+            let (title, variables) = (block.title(position), block.model.variables());
+            if let (true, Some(least), Some(most)) =
+                (block.copies.is_empty(), &block.copies.lower, &block.copies.upper)
+            {
+                invalid!("{title}: the copies are crossed: at least {least}, but at most {most}");
+            }
+            if block.objective.sense() != sense {
+                invalid!(
+                    "the senses are opposite: {title} is to {}, but {} is to {}",
+                    block.objective.sense().name(),
+                    first.title(0),
+                    sense.name()
+                );
+            }
+            block
+                .objective
+                .costs_for(&variables)
+                .map_err(|error| if blocks.len() > 1 { error.at(title) } else { error })?;
+            let place = |name| {
+                *index.entry(format!("{}{name}", block.prefix)).or_insert_with_key(|name| {
+                    names.push(name.clone());
+                    names.len() - 1
+                })
+            };
+            of_block.push(variables.names().map(place).collect());
+        }
+        let is_plain = blocks.len() == 1 && first.prefix.is_empty();
+        let totals = if is_plain { first.model.variables() } else { Variables::named(names) };
+        let mut own = Vec::new();
+        let place = |(column, name): (usize, &String)| {
+            index.get(name).copied().unwrap_or_else(|| {
+                warn_of_stray_cell(name, &totals);
+                own.push(column);
+                totals.len() + own.len() - 1
+            })
+        };
+        let places = rows.column_names().iter().enumerate().map(place).collect();
+        Ok(Self { blocks, rows, sense, totals, of_block, places, own })
+    }
+
+    /// A plain mixed-integer program.
+    pub(crate) fn without_blocks(rows: &'a LinearSystem) -> Self {
+        let (places, totals) = (Vec::from_iter(0..rows.column_count()), Variables::none());
+        Self {
+            blocks: Vec::new(),
+            rows,
+            sense: rows.sense,
+            totals,
+            of_block: Vec::new(),
+            own: places.clone(),
+            places,
+        }
+    }
+
+    pub(crate) fn require_a_match(&self) -> Result<()> {
+        if self.own.len() == self.places.len() {
+            match_names(self.rows, &self.totals)?;
+        }
+        Ok(())
+    }
+
+    /// Fails on a row that has no bearing on any block or on the objective, as a misspelt name leaves it.
+    pub(crate) fn require_relevant_rows(&self) -> Result<()> {
+        let (rows, terms) = (self.rows, self.rows.row_terms());
+        let matters = |&column: &usize| {
+            self.places[column] < self.totals.len() || !rows.columns()[column].cost.is_zero()
+        };
+        let mut open: Vec<usize> = (0..self.places.len()).filter(matters).collect();
+        let (mut is_reached, mut is_seen) =
+            (vec![false; terms.len()], vec![false; self.places.len()]);
+        while let Some(column) = open.pop() {
+            if !std::mem::replace(&mut is_seen[column], true) {
+                let new = rows
+                    .column_terms(column)
+                    .iter()
+                    .filter(|entry| !std::mem::replace(&mut is_reached[entry.0], true));
+                open.extend(new.flat_map(|entry| &terms[entry.0]).map(|term| term.0));
+            }
+        }
+        match (0..terms.len()).find(|&row| !is_reached[row] && !terms[row].is_empty()) {
+            None => Ok(()),
+            Some(row) => invalid!(
+                "the row `{}` names no block's variable: it has `{}`, and the blocks' first are {}",
+                rows.row_name(row).as_str(),
+                rows.column_names()[terms[row][0].0],
+                self.totals.names().take(5).collect::<Vec<_>>().join(", ")
+            ),
+        }
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.totals.len() + self.own.len()
+    }
+
+    pub(crate) fn own_names(&self) -> impl Iterator<Item = String> {
+        self.own.iter().map(|&column| self.rows.column_names()[column].clone())
+    }
+
+    /// Whether these values of the variables meet the rows as they were written.
+    pub(crate) fn admits(&self, values: &[Number], is_integer: bool) -> bool {
+        let values: Vec<Number> = self.places.iter().map(|&place| values[place].clone()).collect();
+        let mut marks = self.rows.columns().iter().zip(&values);
+        self.rows.contains(&values)
+            && marks.all(|(column, value)| !(is_integer && column.integer) || value.is_integer())
+    }
+}
+
+fn warn_of_stray_cell(name: &str, variables: &Variables) {
+    let indices = name.strip_prefix("x_").and_then(|rest| rest.split_once('_'));
+    if let (Some((rows, cols)), Some((row, col))) = (variables.shape(), indices)
+        && row.parse::<u64>().is_ok()
+        && col.parse::<u64>().is_ok()
+    {
+        tracing::warn!(
+            "{name} is outside the matrix, x_1_1 to x_{rows}_{cols}, so it is a variable of the file's own"
+        );
+    }
+}

@@ -1,0 +1,147 @@
+//! What a search returns.
+
+use std::fmt;
+
+use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense};
+
+/// How a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution is optimal.
+    Optimal,
+    /// There is no solution.
+    Infeasible,
+    /// There are solutions of any value.
+    Unbounded,
+    /// A limit on time, memory or the gap came first. There may be a solution, a bound, both or neither.
+    Limit,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One solution of a block, and how often it is used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// A whole number, except in a relaxation.
+    pub copies: Number,
+    /// The block's variables in one copy. In a block that may take any point of its hull, they may
+    /// be fractions.
+    pub point: Vec<Number>,
+    /// The arcs of one copy, in the model's [hypergraph](hyperdp_core::Oracle::hypergraph). It is
+    /// empty if the point was found without one, or as a mixture.
+    pub derivation: Derivation,
+}
+
+impl Plan {
+    pub(crate) fn of(graph: &Hypergraph, copies: u128, derivation: Derivation) -> Result<Self> {
+        let found = graph.evaluate(derivation, &Sense::Minimize.into())?;
+        let point = found.point.into_iter().map(Number::from).collect();
+        Ok(Self { copies: copies.into(), point, derivation: found.derivation })
+    }
+}
+
+/// Values for every variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The objective's value.
+    pub objective: Number,
+    /// The model's variables, in order. For linked blocks, their totals, in the order of
+    /// [`Linked::variables`](crate::Linked::variables).
+    pub point: Vec<Number>,
+    /// The variables that only the side constraints have, by name.
+    pub extra: Vec<(String, Number)>,
+    /// For each block, the solutions that it uses. In a relaxation these are the columns.
+    pub plans: Vec<Vec<Plan>>,
+}
+
+/// The result of a search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How it ended.
+    pub status: Status,
+    /// The best solution found.
+    pub solution: Option<Assignment>,
+    /// No solution is better than this.
+    pub bound: Option<Number>,
+    /// Whether the status and the bound are proved in exact arithmetic. If not, they rest on the
+    /// tolerances of floats.
+    pub exact: bool,
+    /// In an exact relaxation, how fast the optimum changes with the bound of each row.
+    pub duals: Vec<Number>,
+    /// Why the search stopped at a limit, or is not exact.
+    pub reason: Option<String>,
+}
+
+impl Outcome {
+    pub(crate) fn new(status: Status, exact: bool) -> Self {
+        Self { status, solution: None, bound: None, exact, duals: Vec::new(), reason: None }
+    }
+}
+
+/// The state of a search that is going on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The value of the best solution so far.
+    pub objective: Option<Number>,
+    /// No solution is better than this.
+    pub bound: Option<Number>,
+    /// How many relaxations have been solved.
+    pub nodes: u64,
+}
+
+/// A solution to start from. It may be partial: the search tries to fill in what it leaves open.
+///
+/// An [`Assignment`] converts into one.
+#[derive(Clone, Debug, Default)]
+pub struct Start {
+    pub(crate) plans: Vec<(usize, Plan)>,
+    /// The derivations are in the blocks' merged hypergraphs.
+    pub(crate) is_merged: bool,
+    pub(crate) values: Vec<(String, Number)>,
+}
+
+impl Start {
+    /// Uses `point`, a value for each variable of the block at this position, `copies` times.
+    /// Its cheapest derivation is looked for with a short search.
+    #[must_use]
+    pub fn plan(
+        mut self,
+        block: usize,
+        copies: impl Into<Number>,
+        point: impl IntoIterator<Item = impl Into<Number>>,
+    ) -> Self {
+        let point = point.into_iter().map(Into::into).collect();
+        self.plans.push((
+            block,
+            Plan { copies: copies.into(), point, derivation: Derivation::default() },
+        ));
+        self
+    }
+
+    /// Sets a total, or a variable of the rows' own. Only those that must be integers are used.
+    #[must_use]
+    pub fn value(mut self, name: impl Into<String>, value: impl Into<Number>) -> Self {
+        self.values.push((name.into(), value.into()));
+        self
+    }
+}
+
+impl From<&Assignment> for Start {
+    fn from(known: &Assignment) -> Self {
+        let plans = known
+            .plans
+            .iter()
+            .enumerate()
+            .flat_map(|(block, plans)| plans.iter().map(move |plan| (block, plan.clone())));
+        Self { plans: plans.collect(), is_merged: false, values: known.extra.clone() }
+    }
+}
