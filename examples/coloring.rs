@@ -1,14 +1,15 @@
-//! Graph colouring with a partitioning orbitope: `cargo run --release --example coloring [FILE]`.
+//! Graph colouring with a partitioning orbitope: `cargo run --release --example coloring [FILE [SECONDS]]`.
 //!
 //! The file is in DIMACS's `.col` format. A row of the matrix is a vertex and a column is a colour;
 //! the orbitope keeps one of the many ways to name the colours. The edges are side constraints.
+//! At the time limit, it gives the best colouring and the bound that it has.
 
 use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Result, Sense, invalid};
-use hyperdp_examples::{Words, output, run};
+use hyperdp_examples::{Words, output, run_for_a_while};
 use hyperdp_mip::{Attached, Constrained, Status};
 use hyperdp_orbitope::{Kind, Orbitope};
 
@@ -58,27 +59,39 @@ fn order(graph: &Graph) -> Vec<usize> {
     order
 }
 
-/// A colouring with the fewest colours, found by allowing one more until it works.
-pub(crate) fn color(graph: &Graph) -> Result<Vec<usize>> {
+/// Gives each vertex in turn the first colour that its neighbours leave.
+fn greedy(graph: &Graph, order: &[usize]) -> Vec<usize> {
+    let mut coloring = vec![0; graph.len()];
+    for &vertex in order {
+        let is_free = |color: &usize| graph[vertex].iter().all(|&other| coloring[other] != *color);
+        coloring[vertex] = (1..).find(is_free).expect("there are colours enough");
+    }
+    coloring
+}
+
+/// The fewest colours that may do, and the best colouring found. It allows one more colour until
+/// that works, so the two agree unless the time runs out.
+pub(crate) fn color(graph: &Graph) -> Result<(usize, Vec<usize>)> {
     let order = order(graph);
-    for colors in 1..=graph.len() {
-        let (orbitope, side) = (
-            Orbitope::new(Kind::Partitioning, graph.len(), colors)?,
-            clique_rows(graph, &order, colors),
-        );
+    let mut coloring = greedy(graph, &order);
+    let most = coloring.iter().copied().max().unwrap_or(0);
+    for colors in 1..most {
+        let orbitope = Orbitope::new(Kind::Partitioning, graph.len(), colors)?;
+        let side = clique_rows(graph, &order, colors);
         let outcome = Constrained::new(&orbitope, &Sense::Minimize.into(), &side)?.solve()?;
-        if let Some(found) = outcome.solution {
-            let mut coloring = vec![0; graph.len()];
-            (0..found.point.len())
-                .filter(|&cell| found.point[cell] == 1)
-                .for_each(|cell| coloring[order[cell / colors]] = cell % colors + 1);
-            return Ok(coloring);
+        for (cell, _) in outcome
+            .solution
+            .iter()
+            .flat_map(|found| found.point.iter().enumerate())
+            .filter(|cell| *cell.1 == 1)
+        {
+            coloring[order[cell / colors]] = cell % colors + 1;
         }
         if outcome.status != Status::Infeasible {
-            break;
+            return Ok((colors, coloring));
         }
     }
-    invalid!("the search met a limit before it found a colouring")
+    Ok((most, coloring))
 }
 
 pub(crate) fn read(text: &str) -> Result<Graph> {
@@ -114,10 +127,16 @@ pub(crate) const SAMPLE: &str =
     "p edge 6 10\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\ne 6 1\ne 6 2\ne 6 3\ne 6 4\ne 6 5";
 
 fn main() -> ExitCode {
-    run(SAMPLE, |text| {
+    run_for_a_while(SAMPLE, |text| {
         let graph = read(text)?;
-        let coloring = color(&graph)?;
+        let (least, coloring) = color(&graph)?;
         let colors = coloring.iter().copied().max().unwrap_or(0);
+        if least < colors {
+            println!(
+                "at the time limit, the chromatic number is from {least} to {colors}: {coloring:?}"
+            );
+            return Ok(());
+        }
         println!("the chromatic number is {colors}: {coloring:?}");
 
         let orbitope = Orbitope::new(Kind::Partitioning, graph.len(), colors)?.compile()?;

@@ -3,17 +3,22 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::str::FromStr;
+use std::time::Duration;
 
 use hyperdp_core::file::read_text;
-use hyperdp_core::{Error, Hypergraph, Objective, Result};
+use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result};
+use hyperdp_mip::Outcome;
 
-// The code in the README and the guide runs as this crate's doctests.
+// The code in the README and the manual runs as this crate's doctests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/guide.md")]
 struct Guide;
+#[cfg(doctest)]
+#[doc = include_str!("../docs/linked.md")]
+struct Linked;
 
 /// Runs an example on the file named by the first argument, or on `sample` if there is none.
 pub fn run(sample: &str, example: impl FnOnce(&str) -> Result<()>) -> ExitCode {
@@ -28,6 +33,26 @@ pub fn run(sample: &str, example: impl FnOnce(&str) -> Result<()>) -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+/// As [`run`], but for at most as many seconds as the second argument says, or else 20.
+pub fn run_for_a_while(sample: &str, example: impl FnOnce(&str) -> Result<()>) -> ExitCode {
+    let seconds = std::env::args().nth(2).map_or(Some(20.0), |word| word.parse().ok());
+    match seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+        Some(time) => Limits::current().with_time(time).run(|| run(sample, example)),
+        None => {
+            eprintln!("error: the second argument is a number of seconds");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Prints how a search ended: `optimal 12`, or `limit 13, bound 12`.
+pub fn print_summary(Outcome { status, solution, bound, .. }: &Outcome) {
+    let best = solution.as_ref().map(|best| &best.objective);
+    let value = best.map_or(String::new(), |value| format!(" {}", value.to_decimal()));
+    let bound = bound.as_ref().filter(|&bound| Some(bound) != best).map(Number::to_decimal);
+    println!("{status}{value}{}", bound.map_or(String::new(), |bound| format!(", bound {bound}")));
 }
 
 /// The words of a text, read one by one as numbers.
@@ -52,9 +77,14 @@ impl<'a> Words<'a> {
             .map_err(|_| Error::Invalid(format!("line {line}: expected {what}, found `{word}`")))
     }
 
+    /// The next `count` words.
+    pub fn several<T: FromStr>(&mut self, count: usize, what: &str) -> Result<Vec<T>> {
+        (0..count).map(|_| self.read(what)).collect()
+    }
+
     /// All the words that are left.
     pub fn rest<T: FromStr>(&mut self, what: &str) -> Result<Vec<T>> {
-        (0..self.0.len()).map(|_| self.read(what)).collect()
+        self.several(self.0.len(), what)
     }
 }
 

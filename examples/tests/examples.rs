@@ -3,6 +3,12 @@
 //! The ignored tests read public instances from `../shared/data`, beside the checkout.
 #![allow(dead_code)]
 
+#[path = "../assignment.rs"]
+mod assignment;
+#[path = "../bin_packing.rs"]
+mod bin_packing;
+#[path = "../capacitated_lots.rs"]
+mod capacitated_lots;
 #[path = "../cky.rs"]
 mod cky;
 #[path = "../coloring.rs"]
@@ -19,6 +25,11 @@ mod lex_interval;
 mod lot_sizing;
 #[path = "../matrix_chain.rs"]
 mod matrix_chain;
+#[path = "../two_stage.rs"]
+mod two_stage;
+
+#[path = "examples/linked.rs"]
+mod linked;
 
 use hyperdp_core::{Hypergraph, Objective, Sense, TagStatus};
 use rand::{RngExt, SeedableRng};
@@ -236,11 +247,12 @@ fn lex_interval_holds_the_numbers_between_its_ends() {
 
 fn chromatic_number(text: &str) -> usize {
     let graph = coloring::read(text).unwrap();
-    let colors = coloring::color(&graph).unwrap();
+    let (least, colors) = coloring::color(&graph).unwrap();
     assert!(
         (0..graph.len()).all(|a| colors[a] > 0 && graph[a].iter().all(|&b| colors[a] != colors[b]))
     );
-    colors.into_iter().max().unwrap()
+    assert_eq!(colors.into_iter().max(), Some(least));
+    least
 }
 
 #[test]
