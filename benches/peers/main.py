@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import growth
+import linked
 import numpy as np
 from measure import (
     DATA,
@@ -27,6 +28,7 @@ from measure import (
     hyperdp,
     output,
     peer,
+    released,
     row,
     rust_benchmarks,
     seconds,
@@ -76,7 +78,6 @@ def knapsack(_: Path) -> None:
         )
         results = {
             "hyperdp, compile and solve": own,
-            "hyperdp, solve again": own | {"seconds": own["again"]},
             "ddo": ddo,
         }
         results |= {
@@ -91,6 +92,37 @@ def knapsack(_: Path) -> None:
                 f"{result['megabytes']:.0f} MB",
                 f"{spent / own['seconds']:.3g}",
             )
+
+
+def pricing(_: Path) -> None:
+    heading("Solving again", "Arcs", "Time for an arc", "Release 107247b", "Ratio")
+    for name in ["knapPI_1_1000_1000_1", "knapPI_3_1000_1000_1"]:
+        runs = [
+            [
+                json.loads(output(binary, "knapsack", "hyperdp", DATA / "knapsack" / name))
+                for binary in (rust_benchmarks(), released("benchmarks"))
+            ]
+            for _round in range(3)
+        ]
+        own, old = (
+            min(run["again"] / run["arcs"] for run in side) for side in zip(*runs, strict=True)
+        )
+        row(
+            name,
+            runs[0][0]["arcs"],
+            f"{own * 1e9:.2f} ns",
+            f"{old * 1e9:.2f} ns",
+            f"{old / own:.1f}",
+        )
+
+
+def beside_release(*arguments: object) -> tuple[float, float, Any]:
+    """The least times of a command and of the release's, taken in turn, and the result."""
+    binaries = (HYPERDP, released("hyperdp"))
+    runs = [[timed(binary, *arguments, "--json", runs=3) for binary in binaries] for _ in range(3)]
+    (own, text), (old, theirs) = (min(side) for side in zip(*runs, strict=True))
+    assert json.loads(text)["objective"] == json.loads(theirs)["objective"]
+    return own, old, json.loads(text)
 
 
 def budgeted(
@@ -113,13 +145,13 @@ def relaxation(folder: Path) -> None:
     heading(
         "Three budget rows",
         "`--relax`",
+        "Release 107247b",
         "HiGHS, simplex",
         "HiGHS, interior point",
         "Best peer ÷ hyperdp",
-        "Target",
     )
     model, _ = budgeted(folder, 30, 6, 10, 3, 1)
-    own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp", "--relax")
+    own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp", "--relax")
     output(HYPERDP, "export", *model, "--into", folder / "side.lp", "-o", folder / "merged.mps")
     times, shown = zip(
         *(
@@ -128,31 +160,32 @@ def relaxation(folder: Path) -> None:
         ),
         strict=True,
     )
-    row("30×6, bound 10", seconds(own), *shown, f"{min(times) / own:.0f}", 50)
+    row("30×6, bound 10", seconds(own), seconds(old), *shown, f"{min(times) / own:.0f}")
     model, _ = budgeted(folder, 300, 10, 10, 3, 1)
-    own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp", "--relax")
+    own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp", "--relax")
     assert best["status"] == "optimal"
-    row("300×10, bound 10", seconds(own), "", "", "", "")
+    row("300×10, bound 10", seconds(own), seconds(old), "", "", "")
 
 
 def budgets(folder: Path) -> None:
     heading(
         "20×5, bound 3, two budget rows",
         "hyperdp",
+        "Release 107247b",
         "SCIP on big-M",
         "SCIP ÷ hyperdp",
         "HiGHS on our export",
     )
     for seed in range(1, 7):
         model, rows = budgeted(folder, 20, 5, 3, 2, seed)
-        own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp")
+        own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp")
         path = folder / "big-m.lp"
         output(HYPERDP, "export", *model, "--formulation", "big-m", "-o", path)
         path.write_text(path.read_text().replace("Subject To\n", f"Subject To\n{rows}"))
         spent, shown = beside(peer("SCIP", path, LIMIT), best["objective"])
         output(HYPERDP, "export", *model, "--integer", "--into", folder / "side.lp", "-o", path)
         _, exported = beside(peer("HiGHS", path, LIMIT), best["objective"])
-        row(f"seed {seed}", seconds(own), shown, f"{spent / own:.3g}", exported)
+        row(f"seed {seed}", seconds(own), seconds(old), shown, f"{spent / own:.3g}", exported)
 
 
 def beside_cdd(name: str, own: list[float], path: Path) -> None:
@@ -275,6 +308,12 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         knapsack,
         relaxation,
         budgets,
+        linked.simplex,
+        linked.binpacking,
+        linked.assignment,
+        linked.lotsizing,
+        linked.split,
+        pricing,
         hulls,
         checks,
         python,

@@ -13,6 +13,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("HYPERDP_DATA", ROOT.parent / "shared" / "data"))
+RELEASE = "107247b"
 HYPERDP = str(ROOT / "target" / "release" / "hyperdp")
 
 
@@ -39,24 +40,43 @@ def hyperdp(*arguments: object) -> tuple[float, Any]:
     return seconds, json.loads(text)
 
 
-@cache
-def rust_benchmarks() -> str:
-    build = "cargo bench -p hyperdp-benches --features ddo --no-run --message-format json"
-    messages = map(json.loads, output(*build.split()).splitlines())
+def build_benchmarks(*options: object) -> str:
+    build = "cargo bench -p hyperdp-benches --no-run --message-format json"
+    messages = map(json.loads, output(*build.split(), *options).splitlines())
     return str(next(message["executable"] for message in messages if message.get("executable")))
 
 
-def peer(*arguments: object, patience: float = 120) -> Any:
-    """One solve by solvers.py, in a process of its own. None if it overruns `patience` seconds."""
-    command = [sys.executable, str(Path(__file__).with_name("solvers.py")), *map(str, arguments)]
-    try:
-        return json.loads(
-            subprocess.run(
-                command, stdout=subprocess.PIPE, check=True, timeout=patience
-            ).stdout.splitlines()[-1]
+@cache
+def rust_benchmarks() -> str:
+    return build_benchmarks("--features", "ddo")
+
+
+@cache
+def released(program: str) -> str:
+    """The `hyperdp` command or the Rust `benchmarks` of the last release, built from the history."""
+    folder = ROOT / "target" / f"source-{RELEASE}"
+    if not folder.exists():
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
         )
+        folder.mkdir(parents=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    place = ["--manifest-path", str(folder / "Cargo.toml"), "--target-dir", str(folder / "target")]
+    if program == "benchmarks":
+        return build_benchmarks(*place)
+    subprocess.run(["cargo", "build", "--quiet", "--locked", "--release", *place], check=True)
+    return str(folder / "target" / "release" / "hyperdp")
+
+
+def peer(name: str, path: Path, limit: float, threads: int = 2) -> Any:
+    """One solve by solvers.py, in a process of its own. None if it overruns twice its limit."""
+    script = Path(__file__).with_name("solvers.py")
+    command = [str(word) for word in (sys.executable, script, name, path, limit, threads)]
+    try:
+        done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=2 * limit + 5)
     except subprocess.TimeoutExpired:
         return None
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def seconds(value: float) -> str:

@@ -1,8 +1,7 @@
-"""One solve by an outside solver: solvers.py NAME FILE SECONDS.
+"""One solve by an outside solver: solvers.py NAME FILE SECONDS THREADS.
 
 Prints its time, which leaves out starting Python and reading the file, its objective (null if it
-did not finish) and its peak memory. Every solver must prove optimality with no gap, and may use
-two threads.
+did not finish) and its peak memory. Every solver must prove optimality with no gap.
 """
 
 from __future__ import annotations
@@ -27,7 +26,7 @@ def highs(path: str, limit: float, method: str = "choose") -> Solve:
     for option, value in {
         "time_limit": limit,
         "mip_rel_gap": 0.0,
-        "threads": 2,
+        "threads": int(sys.argv[4]),
         "solver": method,
     }.items():
         solver.setOptionValue(option, value)
@@ -63,7 +62,7 @@ def cp_sat(path: str, limit: float) -> Solve:
     model, solver = model_builder.Model(), model_builder.Solver("sat")
     model.import_from_mps_file(path)
     solver.set_time_limit_in_seconds(limit)
-    solver.set_solver_specific_parameters("num_workers: 2 subsolvers: 'max_lp'")
+    solver.set_solver_specific_parameters(f"num_workers: {sys.argv[4]} subsolvers: 'max_lp'")
     optimal = model_builder.SolveStatus.OPTIMAL
     return lambda: float(solver.objective_value) if solver.solve(model) == optimal else None
 
