@@ -28,6 +28,7 @@
 mod certificate;
 mod decode;
 mod derivation;
+mod entries;
 mod error;
 pub mod file;
 mod formulation;
@@ -46,6 +47,7 @@ mod variables;
 pub use certificate::Certificate;
 pub use derivation::Derivation;
 // Shared with the other hyperdp crates, which are released in step. It is not public API.
+pub use entries::EntryBounds;
 #[doc(hidden)]
 pub use error::excerpt;
 pub use error::{Error, Result};

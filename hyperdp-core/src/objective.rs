@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Derivation, Hypergraph, Number, Result, Variables, invalid};
+use crate::{Derivation, EntryBounds, Hypergraph, Number, Result, Variables, invalid};
 
 /// The direction of optimisation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -201,6 +201,12 @@ pub trait Oracle: Sync {
     /// if all are 0. For a model with no hypergraph, it lets a search round its bounds.
     fn arc_cost_step(&self) -> Option<Number> {
         self.variables().full_hull().map(|_| Number::ZERO)
+    }
+
+    /// The same model with only the points that are within `bounds`, if it can solve that too. A search
+    /// then branches on its variables this way, and not by rows.
+    fn within(&self, _bounds: &EntryBounds) -> Option<Box<dyn Oracle + '_>> {
+        None
     }
 
     /// Whether `point` is in the set, if there is a quick way to tell. It is used to check points

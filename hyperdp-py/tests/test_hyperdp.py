@@ -227,16 +227,16 @@ def test_models_and_results_pickle():
 
 
 def test_a_long_call_releases_the_gil_and_stops_on_ctrl_c():
-    costs = np.random.default_rng(0).integers(-99, 99, (3000, 200))
+    costs = np.random.default_rng(0).integers(1, 99, (6000, 200))
     # The timer's thread can only send the signal if the GIL is free.
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     start = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
-        hyperdp.solve_lexmat(costs, 1000)
+        hyperdp.solve_lexmat(costs, 10)
     assert time.monotonic() - start < 20, "the whole solve takes minutes"
     for limit in [{"seconds": 0.1}, {"memory": 10**6}]:
         with pytest.raises(hyperdp.LimitError), hyperdp.limits(**limit):
-            hyperdp.solve_lexmat(costs, 1000)
+            hyperdp.solve_lexmat(costs, 10)
 
 
 def test_a_forked_process_can_solve():

@@ -45,7 +45,7 @@ fn time_limits_and_signals_stop_long_verbs_and_leave_no_file() {
     let files = || std::fs::read_dir(desk.path("")).unwrap().count();
     let before = desk.write("old.lp", "old").shell("mkfifo silent.csv").code + files() as i32;
     for arguments in [
-        "solve lexmat --rows 4000 --cols 200 --bound 1000 -o new.csv",
+        "solve lexmat --rows 9000 --cols 200 --bound 1 --weak -o new.csv",
         "export lexmat --rows 60 --cols 9 --bound 60 -o old.lp",
         "hull orbitope --rows 6 --cols 6 -o new.ine",
         "sample lexmat --rows 20 --cols 5 --bound 9 --samples 1000000",

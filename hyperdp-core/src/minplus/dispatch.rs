@@ -9,27 +9,30 @@ use super::unit::{Scalar, Vectors};
 
 /// A number type that can run the kernels.
 pub(super) trait Dispatch: Lane {
-    fn execute(task: Task<'_, Self>);
+    /// As [`Task::run`].
+    fn execute(task: Task<'_, Self>, prunes: bool) -> usize;
 }
+
+struct Job<'a, L>(Task<'a, L>, bool);
 
 /// The block of a tile that stays in registers takes half of them: 8, or with AVX-512 the 16 given.
 macro_rules! in_vectors {
     ($L:ty, $Vector:ident, $rows:literal x $vectors:literal) => {
         impl Dispatch for $L {
-            fn execute(task: Task<'_, Self>) {
-                Arch::new().dispatch(task);
+            fn execute(task: Task<'_, Self>, prunes: bool) -> usize {
+                Arch::new().dispatch(Job(task, prunes))
             }
         }
 
-        impl WithSimd for Task<'_, $L> {
-            type Output = ();
+        impl WithSimd for Job<'_, $L> {
+            type Output = usize;
 
             #[inline(always)]
-            fn with_simd<S: Simd>(self, simd: S) {
+            fn with_simd<S: Simd>(self, simd: S) -> usize {
                 if size_of::<S::$Vector>() == 64 {
-                    self.run::<_, $rows, $vectors>(Vectors(simd));
+                    self.0.run::<_, $rows, $vectors>(Vectors(simd), self.1)
                 } else {
-                    self.run::<_, 4, 2>(Vectors(simd));
+                    self.0.run::<_, 4, 2>(Vectors(simd), self.1)
                 }
             }
         }
@@ -39,14 +42,14 @@ in_vectors!(i32, i32s, 8 x 2);
 in_vectors!(f64, f64s, 4 x 4);
 
 impl Dispatch for i128 {
-    fn execute(task: Task<'_, Self>) {
-        task.run::<_, 2, 1>(Scalar);
+    fn execute(task: Task<'_, Self>, prunes: bool) -> usize {
+        task.run::<_, 2, 1>(Scalar, prunes)
     }
 }
 
 impl Dispatch for I256 {
-    fn execute(task: Task<'_, Self>) {
-        task.run::<_, 1, 1>(Scalar);
+    fn execute(task: Task<'_, Self>, prunes: bool) -> usize {
+        task.run::<_, 1, 1>(Scalar, prunes)
     }
 }
 
@@ -63,33 +66,31 @@ mod tests {
         let mut all = vec![Arch::new(), Arch::Scalar];
         #[cfg(target_arch = "x86_64")]
         all.extend(pulp::x86::V3::try_new().map(Arch::V3));
-        let expected = entries::<i128>(i128::execute, |entry| entry as f64);
+        let expected = entries::<i128>(|task| i128::execute(task, false), |entry| entry as f64);
         for arch in all {
-            assert_eq!(entries::<i32>(|task| arch.dispatch(task), f64::from), expected);
-            assert_eq!(entries::<f64>(|task| arch.dispatch(task), f64::from), expected);
+            assert_eq!(entries::<i32>(|task| arch.dispatch(Job(task, true)), f64::from), expected);
+            assert_eq!(entries::<f64>(|task| arch.dispatch(Job(task, true)), f64::from), expected);
         }
     }
 
-    fn entries<L: Lane>(execute: impl Fn(Task<'_, L>), float: fn(L) -> f64) -> Vec<f64> {
-        let (size, mut pool) = (77, Pool::<L>::default());
-        let entry =
-            |i: usize, j: usize| L::from_integer(&(IBig::from((i * 79 + j * j) % 201) - 99));
-        let [mut edges, mut to, mut from, mut product] =
-            [40, size, size, size].map(|band| pool.take(size, band));
-        edges.fill(|i, start, row| (start..).zip(row).for_each(|(j, slot)| *slot = entry(i, j)));
-        let (edges, toll) = (&edges, &(0..96).map(|k| entry(k, 1)).collect::<Vec<L>>()[..]);
-        to.panels().for_each(|(panel, out)| execute(Task::PathsTo { edges, toll, panel, out }));
-        for (strip, out) in from.strips().into_iter().enumerate() {
-            execute(Task::PathsFrom { edges, toll, start: toll, strip, out });
+    fn entries<L: Lane>(execute: impl Fn(Task<'_, L>) -> usize, float: fn(L) -> f64) -> Vec<f64> {
+        let (size, mut pool) = (205, Pool::<L>::default());
+        let entry = |i: usize, j: usize| {
+            L::from_integer(&(IBig::from((i * 79 + j * j) % 201 + j.abs_diff(i).pow(2)) - 99))
+        };
+        let [mut edges, mut to, mut from, mut product] = [140, size, size, size]
+            .map(|band| pool.take((0..size).map(|i| (i + band).min(size - 1)), size));
+        for mut out in edges.panels() {
+            out.fill(&|i, start, row| (start..).zip(row).for_each(|(j, slot)| *slot = entry(i, j)));
+            execute(Task::Seal { shift: None, out });
         }
-        for (panel, out) in product.panels() {
-            execute(Task::Product {
-                left: &to,
-                right: &from,
-                shift: Some((toll, toll)),
-                panel,
-                out,
-            });
+        let (edges, toll) = (&edges, &(0..224).map(|k| entry(k, k)).collect::<Vec<L>>()[..]);
+        to.panels().for_each(|out| _ = execute(Task::PathsTo { edges, toll, out }));
+        from.strips()
+            .into_iter()
+            .for_each(|out| _ = execute(Task::PathsFrom { edges, toll, start: toll, out }));
+        for out in product.panels() {
+            execute(Task::Product { left: &to, right: &from, shift: Some((toll, toll)), out });
         }
         let pairs = (0..size).flat_map(|i| (i..size).map(move |j| (i, j)));
         pairs.map(|(i, j)| float(product.get(i, j))).collect()

@@ -2,11 +2,16 @@
 //! closure, because only inlined code gets that function's vector instructions.
 #![allow(clippy::needless_range_loop)]
 
+use std::ops::RangeInclusive;
+
+use super::envelope::seal;
 use super::lane::Lane;
-use super::table::{TILE, Table, Tile};
+use super::outline::{Outline, TILE};
+use super::table::{Envelope, Panel, Strip, Table, Tile};
+use super::tiles::{Kernel, Line};
 use super::unit::Unit;
 
-/// What to add to each row and to each column of a product. Both are padded to whole tiles.
+/// What to add to each row and to each column of a table. Both are padded to whole tiles.
 pub(super) type Shift<'a, L> = (&'a [L], &'a [L]);
 
 /// A piece of work that no other piece writes to.
@@ -18,98 +23,125 @@ pub(super) enum Task<'a, L> {
         left: &'a Table<L>,
         right: &'a Table<L>,
         shift: Option<Shift<'a, L>>,
-        panel: usize,
-        out: &'a mut [Tile<L>],
+        out: Panel<'a, L>,
     },
     /// A panel of `X(i,k) = toll[k] + min over l > i of edges(i,l) + X(l,k)`, with `X(k,k) = 0`.
-    PathsTo { edges: &'a Table<L>, toll: &'a [L], panel: usize, out: &'a mut [Tile<L>] },
+    PathsTo { edges: &'a Table<L>, toll: &'a [L], out: Panel<'a, L> },
     /// A strip of `Y(k,j) = toll[k] + min over l < j of Y(k,l) + edges(l,j)`, with
     /// `Y(k,k) = toll[k] + start[k]`.
-    PathsFrom {
-        edges: &'a Table<L>,
-        toll: &'a [L],
-        start: &'a [L],
-        strip: usize,
-        out: Vec<&'a mut Tile<L>>,
-    },
+    PathsFrom { edges: &'a Table<L>, toll: &'a [L], start: &'a [L], out: Strip<'a, L> },
+    /// Shifts a panel whose entries have been written, and seals its tiles.
+    Seal { shift: Option<Shift<'a, L>>, out: Panel<'a, L> },
     /// A tile's worth of `row ⊗ right`.
     Row { row: &'a [L], right: &'a Table<L>, panel: usize, out: &'a mut [L] },
 }
 
-/// The part of two tiles that takes part in a product.
-#[derive(Clone, Copy)]
-struct Extent {
-    rows: usize,
-    depth: usize,
-    cols: usize,
-    /// The left tile is on the diagonal, so its row `i` is infinite before column `i`.
-    left_is_triangle: bool,
-    /// The result's old entries are stale, and are not read.
-    is_first: bool,
-}
-
 impl<L: Lane> Task<'_, L> {
-    /// Does the work, holding blocks of `ROWS` rows and `VECTORS` vectors in registers.
+    /// Does the work, holding blocks of `ROWS` rows and `VECTORS` vectors in registers. Gives the
+    /// number of times that it added a column to a row, which makes a tile.
     #[inline(always)]
-    pub(super) fn run<U: Unit<L>, const ROWS: usize, const VECTORS: usize>(self, unit: U) {
-        let kernel = Kernel::<U, ROWS, VECTORS>(unit);
+    pub(super) fn run<U: Unit<L>, const ROWS: usize, const VECTORS: usize>(
+        self,
+        unit: U,
+        prunes: bool,
+    ) -> usize {
+        let mut kernel = Kernel::<U, ROWS, VECTORS> { unit, prunes, steps: 0, best_middle: 0 };
         match self {
-            Self::Product { left, right, shift, panel, out } => {
-                kernel.product(left, right, shift, panel, out)
+            Self::Product { left, right, shift, out } => {
+                kernel.product(Some((left, right)), shift, out)
             }
-            Self::PathsTo { edges, toll, panel, out } => kernel.paths_to(edges, toll, panel, out),
-            Self::PathsFrom { edges, toll, start, strip, mut out } => {
-                kernel.paths_from(edges, toll, start, strip, &mut out);
+            Self::Seal { shift, out } => kernel.product(None, shift, out),
+            Self::PathsTo { edges, toll, out } => kernel.paths_to(edges, toll, out),
+            Self::PathsFrom { edges, toll, start, out } => {
+                kernel.paths_from(edges, toll, start, out)
             }
             Self::Row { row, right, panel, out } => {
                 out.fill(L::INFINITY);
-                for middle in panel.saturating_sub(right.reach())..=panel {
-                    let row = &row[middle * TILE..][..right.extent(middle)];
-                    kernel.relax_row(out, row, &right.tile(middle, panel).0, right.extent(panel));
+                for middle in right.outline.rows(panel) {
+                    let row = &row[middle * TILE..][..right.outline.extent(middle)];
+                    kernel.relax_row(
+                        out,
+                        row,
+                        &right.tile(middle, panel).0,
+                        right.outline.extent(panel),
+                    );
                 }
             }
         }
+        kernel.steps
     }
 }
 
-#[derive(Clone, Copy)]
-struct Kernel<U, const ROWS: usize, const VECTORS: usize>(U);
+struct RowOf<'a, L>(&'a Table<L>, usize);
+struct PanelOf<'a, L>(&'a Table<L>, usize);
+/// The finished tiles of the panel, or the strip, that is being written, and the place of the first.
+struct Below<'a, L>(&'a [Tile<L>], &'a [Envelope<L>], usize);
+struct Before<'a, 'b, L>(&'a [(&'b mut Tile<L>, &'b mut Envelope<L>)], usize);
+
+macro_rules! line {
+    ($Line:ty, $line:ident, $middle:ident => $tile:expr, $envelope:expr) => {
+        impl<L: Lane> Line<L> for $Line {
+            #[inline(always)]
+            fn at(&self, $middle: usize) -> (&Tile<L>, &Envelope<L>) {
+                let $line = self;
+                ($tile, $envelope)
+            }
+        }
+    };
+}
+line!(RowOf<'_, L>, line, at => line.0.tile(line.1, at), line.0.envelope(line.1, at));
+line!(PanelOf<'_, L>, line, at => line.0.tile(at, line.1), line.0.envelope(at, line.1));
+line!(Below<'_, L>, line, at => &line.0[at - line.2], &line.1[at - line.2]);
+line!(Before<'_, '_, L>, line, at => &*line.0[at - line.1].0, &*line.0[at - line.1].1);
+
+#[inline(always)]
+fn overlap(first: usize, last: usize, rows: RangeInclusive<usize>) -> RangeInclusive<usize> {
+    first.max(*rows.start())..=last.min(*rows.end())
+}
 
 impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
     #[inline(always)]
-    fn product<L: Lane>(
-        self,
-        left: &Table<L>,
-        right: &Table<L>,
-        shift: Option<Shift<'_, L>>,
-        panel: usize,
-        out: &mut [Tile<L>],
+    fn finish<L: Lane>(
+        &self,
+        tile: &mut Tile<L>,
+        envelope: &mut Envelope<L>,
+        outline: &Outline,
+        place: (usize, usize),
     ) where
         U: Unit<L>,
     {
-        let band = left.band + right.band;
-        for row in panel.saturating_sub(band.div_ceil(TILE))..=panel {
-            let tile = &mut out[row];
-            let (rows, cols) = (left.extent(row), left.extent(panel));
-            let first = row.max(panel.saturating_sub(right.reach()));
-            for middle in first..=panel.min(row + left.reach()) {
-                let extent = Extent {
-                    rows,
-                    depth: left.extent(middle),
-                    cols,
-                    left_is_triangle: middle == row,
-                    is_first: middle == first,
-                };
-                let next = if middle < panel {
-                    (row, middle + 1)
-                } else {
-                    ((row + 1).min(panel), (row + 1).min(panel))
-                };
-                let ahead = [left.tile(next.0, next.1), right.tile(next.1, panel)];
-                self.relax(tile, left.tile(row, middle), right.tile(middle, panel), ahead, extent);
+        match seal(self.unit, tile, outline, place.0, place.1, self.prunes) {
+            Some(found) => *envelope = found,
+            None => envelope.of_row[0] = L::INFINITY,
+        }
+    }
+
+    #[inline(always)]
+    fn product<L: Lane>(
+        &mut self,
+        factors: Option<(&Table<L>, &Table<L>)>,
+        shift: Option<Shift<'_, L>>,
+        out: Panel<'_, L>,
+    ) where
+        U: Unit<L>,
+    {
+        let Panel { outline, index: panel, tiles, envelopes } = out;
+        for row in outline.rows(panel).rev() {
+            let at = row - outline.rows(panel).start();
+            let tile = &mut tiles[at];
+            if let Some((left, right)) = factors {
+                let middles = overlap(row, left.outline.last_panel(row), right.outline.rows(panel));
+                self.multiply(
+                    tile,
+                    &RowOf(left, row),
+                    &PanelOf(right, panel),
+                    middles,
+                    outline,
+                    (row, panel),
+                );
             }
             if let Some((of_row, of_col)) = shift {
-                for i in 0..rows {
+                for i in 0..outline.extent(row) {
                     self.shift_row(
                         &mut tile.0[i],
                         of_row[row * TILE + i],
@@ -117,36 +149,29 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
                     );
                 }
             }
-            tile.mask(panel - row, band);
+            self.finish(tile, &mut envelopes[at], outline, (row, panel));
         }
     }
 
+    /// An entry with no path gets any value, which reaches only others like it before it is masked.
     #[inline(always)]
-    fn paths_to<L: Lane>(self, edges: &Table<L>, toll: &[L], panel: usize, out: &mut [Tile<L>])
+    fn paths_to<L: Lane>(&mut self, edges: &Table<L>, toll: &[L], out: Panel<'_, L>)
     where
         U: Unit<L>,
     {
-        let cols = edges.extent(panel);
-        for row in (0..=panel).rev() {
-            let (tile, below) = out[row..].split_first_mut().expect("a panel reaches the diagonal");
+        let Panel { outline, index: panel, tiles, envelopes } = out;
+        let (first, cols) = (*outline.rows(panel).start(), outline.extent(panel));
+        for row in outline.rows(panel).rev() {
+            let (tile, below) = tiles[row - first..].split_first_mut().expect("the row is stored");
+            let rows = outline.extent(row);
             if row == panel {
                 *tile = Tile::INFINITE;
-            }
-            let rows = edges.extent(row);
-            for middle in row + 1..=panel.min(row + edges.reach()) {
-                let extent = Extent {
-                    rows,
-                    depth: edges.extent(middle),
-                    cols,
-                    left_is_triangle: false,
-                    is_first: middle == row + 1,
-                };
-                let ahead = if middle < panel {
-                    [edges.tile(row, middle + 1), &below[middle - row]]
-                } else {
-                    [edges.tile(row, row), edges.tile(row.saturating_sub(1), row)]
-                };
-                self.relax(tile, edges.tile(row, middle), &below[middle - row - 1], ahead, extent);
+            } else {
+                let (middles, right) = (
+                    row + 1..=panel.min(edges.outline.last_panel(row)),
+                    Below(below, &envelopes[row + 1 - first..], row + 1),
+                );
+                self.multiply(tile, &RowOf(edges, row), &right, middles, outline, (row, panel));
             }
             for i in (0..rows).rev() {
                 let (entries, later) =
@@ -154,55 +179,58 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
                 self.relax_row(entries, &edges.tile(row, row).0[i][i + 1..rows], later, cols);
                 self.shift_row(entries, L::default(), Some(&toll[panel * TILE..]));
                 if row == panel {
-                    entries[..i].fill(L::INFINITY);
-                    entries[i] = L::default();
+                    for k in 0..TILE {
+                        entries[k] = if k < i {
+                            L::INFINITY
+                        } else if k == i {
+                            L::default()
+                        } else {
+                            entries[k]
+                        };
+                    }
                 }
             }
+            self.steps += rows;
+            self.finish(tile, &mut envelopes[row - first], outline, (row, panel));
         }
     }
 
     #[inline(always)]
-    fn paths_from<L: Lane>(
-        self,
-        edges: &Table<L>,
-        toll: &[L],
-        start: &[L],
-        strip: usize,
-        out: &mut [&mut Tile<L>],
-    ) where
+    fn paths_from<L: Lane>(&mut self, edges: &Table<L>, toll: &[L], start: &[L], out: Strip<'_, L>)
+    where
         U: Unit<L>,
     {
-        let (unit, rows) = (self.0, edges.extent(strip));
+        let Strip { outline, index: strip, mut tiles } = out;
+        let (unit, rows) = (self.unit, outline.extent(strip));
         let (toll, start) = (&toll[strip * TILE..][..TILE], &start[strip * TILE..][..TILE]);
-        for panel in strip..edges.panel_count() {
-            let (before, rest) = out.split_at_mut(panel - strip);
-            let (tile, cols) = (&mut *rest[0], edges.extent(panel));
+        for panel in strip..strip + tiles.len() {
+            let (before, rest) = tiles.split_at_mut(panel - strip);
+            let ((tile, envelope), cols) = (&mut rest[0], outline.extent(panel));
             if panel == strip {
-                *tile = Tile::INFINITE;
-            }
-            let first = strip.max(panel.saturating_sub(edges.reach()));
-            for middle in first..panel {
-                let extent = Extent {
-                    rows,
-                    depth: TILE,
-                    cols,
-                    left_is_triangle: middle == strip,
-                    is_first: middle == first,
-                };
-                let ahead = [
-                    &**before.get(middle + 1 - strip).unwrap_or(&before[0]),
-                    edges.tile(middle + 1, panel),
-                ];
-                self.relax(tile, before[middle - strip], edges.tile(middle, panel), ahead, extent);
+                **tile = Tile::INFINITE;
+            } else {
+                let middles = overlap(strip, panel - 1, edges.outline.rows(panel));
+                self.multiply(
+                    tile,
+                    &Before(before, strip),
+                    &PanelOf(edges, panel),
+                    middles,
+                    outline,
+                    (strip, panel),
+                );
             }
             // Column `l` is final but for its toll, and passes its paths on to the later columns.
+            let mut reaching = 0;
             for l in 0..cols {
                 let mut onward = edges.tile(panel, panel).0[l];
                 onward[l] = L::INFINITY;
                 if panel == strip {
                     tile.0[l][l] = start[l];
                 }
-                for i in 0..if panel == strip { l + 1 } else { rows } {
+                while reaching < rows && outline.end(strip * TILE + reaching) < panel * TILE + l {
+                    reaching += 1;
+                }
+                for i in reaching..if panel == strip { l + 1 } else { rows } {
                     let entries = &mut tile.0[i];
                     let arrival = unit.splat(entries[l].add(toll[i]));
                     let mut j = (l + 1) / U::WIDTH * U::WIDTH;
@@ -216,106 +244,8 @@ impl<U, const ROWS: usize, const VECTORS: usize> Kernel<U, ROWS, VECTORS> {
             for i in 0..rows {
                 self.shift_row(&mut tile.0[i], toll[i], None);
             }
-            tile.mask(panel - strip, edges.size);
-        }
-    }
-
-    /// `out = min(out, left ⊗ right)`: nearly all of the time is spent here. Meanwhile the tiles
-    /// `ahead` are drawn into the cache.
-    #[inline(always)]
-    fn relax<L: Lane>(
-        self,
-        out: &mut Tile<L>,
-        left: &Tile<L>,
-        right: &Tile<L>,
-        ahead: [&Tile<L>; 2],
-        extent: Extent,
-    ) where
-        U: Unit<L>,
-    {
-        let (unit, width) = (self.0, VECTORS * U::WIDTH);
-        for across in 0..extent.cols.min(TILE).div_ceil(width) {
-            let j = across * width;
-            for down in 0..extent.rows.min(TILE).div_ceil(ROWS) {
-                let i = down * ROWS;
-                let (out, left) = (&mut out.0[i..i + ROWS], &left.0[i..i + ROWS]);
-                let mut best = [[unit.splat(L::INFINITY); VECTORS]; ROWS];
-                if !extent.is_first {
-                    for r in 0..ROWS {
-                        for v in 0..VECTORS {
-                            best[r][v] = unit.load(&out[r][j + v * U::WIDTH..]);
-                        }
-                    }
-                }
-                for l in if extent.left_is_triangle { i } else { 0 }..extent.depth.min(TILE) {
-                    unit.prefetch(
-                        ahead[0].0.as_ptr().cast::<L>().wrapping_add(i * TILE + l * ROWS),
-                    );
-                    unit.prefetch(
-                        ahead[1].0.as_ptr().cast::<L>().wrapping_add(i * TILE + l * ROWS),
-                    );
-                    let mut onward = [unit.splat(L::INFINITY); VECTORS];
-                    for v in 0..VECTORS {
-                        onward[v] = unit.load(&right.0[l][j + v * U::WIDTH..]);
-                    }
-                    for r in 0..ROWS {
-                        let first = unit.splat(left[r][l]);
-                        for v in 0..VECTORS {
-                            best[r][v] = unit.min(best[r][v], unit.add(first, onward[v]));
-                        }
-                    }
-                }
-                for r in 0..ROWS {
-                    for v in 0..VECTORS {
-                        unit.store(best[r][v], &mut out[r][j + v * U::WIDTH..]);
-                    }
-                }
-            }
-        }
-    }
-
-    /// `out = min(out, row ⊗ right)` in the first `cols` columns.
-    #[inline(always)]
-    fn relax_row<L: Lane>(self, out: &mut [L], row: &[L], right: &[[L; TILE]], cols: usize)
-    where
-        U: Unit<L>,
-    {
-        let (unit, width) = (self.0, VECTORS * U::WIDTH);
-        for across in 0..cols.min(TILE).div_ceil(width) {
-            let j = across * width;
-            let mut best = [unit.splat(L::INFINITY); VECTORS];
-            for v in 0..VECTORS {
-                best[v] = unit.load(&out[j + v * U::WIDTH..]);
-            }
-            // Backwards, so that the row which the caller finished last is needed last.
-            for (&first, onward) in row.iter().zip(right).rev() {
-                for v in 0..VECTORS {
-                    best[v] = unit.min(
-                        best[v],
-                        unit.add(unit.splat(first), unit.load(&onward[j + v * U::WIDTH..])),
-                    );
-                }
-            }
-            for v in 0..VECTORS {
-                unit.store(best[v], &mut out[j + v * U::WIDTH..]);
-            }
-        }
-    }
-
-    /// Adds `all`, and each column's own amount, to a row of a tile.
-    #[inline(always)]
-    fn shift_row<L: Lane>(self, row: &mut [L; TILE], all: L, each: Option<&[L]>)
-    where
-        U: Unit<L>,
-    {
-        let unit = self.0;
-        for across in 0..TILE / U::WIDTH {
-            let j = across * U::WIDTH;
-            let mut sum = unit.add(unit.load(&row[j..]), unit.splat(all));
-            if let Some(each) = each {
-                sum = unit.add(sum, unit.load(&each[j..]));
-            }
-            unit.store(sum, &mut row[j..]);
+            self.steps += cols;
+            self.finish(tile, envelope, outline, (strip, panel));
         }
     }
 }

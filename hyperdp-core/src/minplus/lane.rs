@@ -13,6 +13,8 @@ pub(super) trait Lane: Copy + PartialOrd + Default + Send + Sync + 'static {
 
     fn from_integer(integer: &IBig) -> Self;
     fn add(self, other: Self) -> Self;
+    fn less(self, other: Self) -> Self;
+    fn saturating_add(self, other: Self) -> Self;
     fn times(self, factor: i128) -> Self;
 }
 
@@ -31,6 +33,17 @@ macro_rules! integer_lane {
                 self.wrapping_add(other)
             }
 
+            #[inline(always)]
+            fn less(self, other: Self) -> Self {
+                self.wrapping_sub(other)
+            }
+
+            #[inline(always)]
+            fn saturating_add(self, other: Self) -> Self {
+                <$Integer>::saturating_add(self, other)
+            }
+
+            #[inline(always)]
             fn times(self, factor: i128) -> Self {
                 // A factor too large for the type only ever meets costs of zero.
                 self.wrapping_mul(Self::try_from(factor).unwrap_or_default())
@@ -57,6 +70,17 @@ impl Lane for f64 {
         self + other
     }
 
+    #[inline(always)]
+    fn less(self, other: Self) -> Self {
+        self - other
+    }
+
+    #[inline(always)]
+    fn saturating_add(self, other: Self) -> Self {
+        self + other
+    }
+
+    #[inline(always)]
     fn times(self, factor: i128) -> Self {
         self * factor as f64
     }

@@ -11,157 +11,181 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::dispatch::Dispatch;
-use super::power::{Workspace, padded, scratch_tables};
-use super::table::{Pool, Table, is_shared};
-use super::{SortedItems, addition_chain};
-use crate::{Limits, Result};
+use super::intervals::Layer;
+use super::memory::least_memory;
+use super::outline::TILE;
+use super::power::{Workspace, padded};
+use super::shape::Shape;
+use super::table::Table;
+use crate::Result;
 
-/// The first pass keeps this many tables, or more if they are small. By then the groups are usually
-/// tiny, so more would only cost page faults.
-const FIRST_PASS_TABLES: u128 = 8;
-const SMALL_TABLES_BYTES: u128 = 1 << 19;
-
-/// The costs in their several forms, the levels and the point.
-pub(super) const BYTES_PER_CELL: u128 = 96;
-
-pub(super) struct Layers<'a, L> {
-    shape: &'a SortedItems,
-    costs: Vec<L>,
-    levels: Vec<u64>,
-    chain: Vec<(u64, u64)>,
-    workspace: Workspace<L>,
+/// How one pass over some items goes.
+pub(super) struct Pass<'a> {
+    /// How many tables to keep.
+    pub(super) keep: usize,
+    /// For each layer, how far from the diagonal its optima are computed, in tiles. With none, all are.
+    pub(super) reaches: &'a [usize],
+    /// The most steps, after which the pass gives up.
+    pub(super) budget: f64,
 }
 
-impl<'a, L: Dispatch> Layers<'a, L> {
-    pub(super) fn new(shape: &'a SortedItems, costs: Vec<L>) -> Self {
-        let workspace = Workspace { pool: Pool::default(), limits: Limits::current() };
-        Self {
-            shape,
-            levels: vec![0; costs.len()],
-            costs,
-            chain: addition_chain(shape.top + 1),
-            workspace,
+/// Items that agree on all layers before one, and what the tables make their least cost from there on.
+pub(super) type Rest<L> = (Range<usize>, usize, L);
+
+pub(super) enum Passed<L> {
+    Done(Vec<Rest<L>>),
+    /// A group was this many times longer than its band, so its cost was only a bound.
+    TooNarrow(usize),
+}
+
+pub(super) struct Layers<'a, L> {
+    pub(super) shape: &'a Shape,
+    pub(super) costs: Vec<L>,
+    pub(super) levels: Vec<u64>,
+    pub(super) workspace: Workspace<L>,
+}
+
+impl Pass<'_> {
+    fn reach(&self, layer: usize) -> usize {
+        self.reaches.get(layer.min(self.reaches.len().max(1) - 1)).copied().unwrap_or(usize::MAX)
+    }
+}
+
+/// Whether the first layer has so many levels that its best path may well be found through anchors.
+pub(super) fn suits_anchors(shape: &Shape) -> bool {
+    matches!(shape.intervals(0..shape.items, 0)[..], [only] if only.len >= shape.items as u64 / 4)
+}
+
+impl<L: Dispatch> Layers<'_, L> {
+    /// Solves these problems in full, keeping at most `keep` tables at a time.
+    pub(super) fn finish(&mut self, mut problems: Vec<Rest<L>>, keep: usize) -> Result<()> {
+        while let Some((group, first, _)) = problems.pop() {
+            match self.pass(group, first, &Pass { keep, reaches: &[], budget: f64::INFINITY })? {
+                Passed::Done(rest) => problems.extend(rest),
+                Passed::TooNarrow(_) => unreachable!("it has no bands"),
+            }
         }
+        Ok(())
     }
 
-    /// The bytes needed with a single table kept.
-    pub(super) fn least_memory(shape: &SortedItems) -> u128 {
-        let per_cell = BYTES_PER_CELL + size_of::<L>() as u128;
-        let tables =
-            if shape.top == 0 { 0 } else { 1 + scratch_tables(&addition_chain(shape.top + 1)) };
-        let cells = shape.items as u128 * shape.layers as u128;
-        Table::<L>::bytes(shape.items + 1)
-            .saturating_mul(tables as u128)
-            .saturating_add(cells.saturating_mul(per_cell))
-    }
-
-    pub(super) fn solve(self) -> Result<Vec<u64>> {
-        // From inside the pool, starting each product wakes no sleeping thread.
-        if is_shared(self.shape.items) {
-            rayon::scope(|_| self.solve_groups())
-        } else {
-            self.solve_groups()
-        }
-    }
-
-    fn solve_groups(mut self) -> Result<Vec<u64>> {
-        let SortedItems { items, layers, top, .. } = *self.shape;
-        let (least, limits) = (Self::least_memory(self.shape), &self.workspace.limits);
-        limits.require("the tuned path", least)?;
-        // An eighth is left for the allocator's slack and the rest of the process.
-        let spare = (u128::from(limits.memory()) / 8 * 7).saturating_sub(least);
-        let table = Table::<L>::bytes(items + 1);
-        let fitting = 1 + spare / table;
-        let mut keep = fitting.min(FIRST_PASS_TABLES.max(SMALL_TABLES_BYTES / table));
-        tracing::trace!(
-            "tuned path in {} lanes, keeping {keep} tables",
-            std::any::type_name::<L>()
-        );
-
-        let mut problems = vec![(0..items, 0)];
-        while let Some((group, first)) = problems.pop() {
-            let end = first + keep.min((layers - first) as u128) as usize;
-            let mut groups = Vec::from_iter(Some(0..group.len()));
-            for (layer, table) in (first..).zip(self.tables(group.clone(), first..end)?) {
-                let mut parts = Vec::new();
-                for part in groups.drain(..) {
-                    self.workspace.path(&table, part, top + 1, &mut parts)?;
-                }
-                self.workspace.pool.give(table);
-                for (part, level) in parts {
-                    let start = group.start + part.start;
-                    self.levels[layer * items + start..][..part.len()].fill(level);
-                    if part.len() > 1 {
-                        groups.push(part);
-                    } else {
-                        self.finish_alone(start, layer + 1);
-                    }
+    /// Sets the levels of `group` in the layers from `first` whose tables are kept.
+    pub(super) fn pass(
+        &mut self,
+        group: Range<usize>,
+        first: usize,
+        pass: &Pass<'_>,
+    ) -> Result<Passed<L>> {
+        let (shape, end) = (self.shape, first + pass.keep.min(self.shape.layers - first));
+        let Some(tables) = self.tables(group.clone(), first..end, pass)? else {
+            return Ok(Passed::TooNarrow(usize::MAX));
+        };
+        let (mut groups, mut rest, mut excess) =
+            (Vec::from_iter(Some(0..group.len())), Vec::new(), 0);
+        for (index, mut table) in (first..).zip(tables) {
+            let (layer, mut parts) = (Layer { shape, index, first: group.start }, Vec::new());
+            if index == 0 && !pass.reaches.is_empty() {
+                let levels = layer.intervals(&group)[0];
+                let found =
+                    suits_anchors(shape).then(|| self.workspace.anchored_path(&table, levels.len));
+                if let Some(found) = found.transpose()?.flatten() {
+                    parts.extend(
+                        found.into_iter().map(|(part, place)| (part, levels.start + place)),
+                    );
+                    groups.clear();
+                } else {
+                    self.workspace.limits.require("the tuned path", least_memory::<L>(shape))?;
+                    table = self.workspace.widened(table, usize::MAX)?;
                 }
             }
-            if end < layers {
-                problems.extend(
-                    groups
-                        .iter()
-                        .map(|part| (group.start + part.start..group.start + part.end, end)),
-                );
+            for part in groups.drain(..) {
+                self.workspace.levels(&table, layer, part, &mut parts)?;
             }
-            keep = fitting;
+            for (part, level) in parts {
+                let items = group.start + part.start..group.start + part.end;
+                self.levels[index * shape.items..][items.clone()].fill(level);
+                let (tiles, reach) = (part.end / TILE - part.start / TILE, pass.reach(index + 1));
+                if part.len() == 1 {
+                    self.finish_alone(items.start, index + 1);
+                } else if tiles > reach {
+                    excess = excess.max(tiles.div_ceil(reach));
+                } else if index + 1 < end {
+                    groups.push(part);
+                } else if end < shape.layers {
+                    rest.push((
+                        items,
+                        end,
+                        table.get(part.start, part.end).less(table.get(part.start, part.start)),
+                    ));
+                }
+            }
+            self.workspace.pool.give(table);
         }
-        Ok(self.levels)
+        Ok(if excess > 0 { Passed::TooNarrow(excess) } else { Passed::Done(rest) })
     }
 
     /// An item that differs from all others takes whichever extreme is cheaper.
     fn finish_alone(&mut self, item: usize, from_layer: usize) {
-        for cell in
-            (from_layer * self.shape.items + item..self.costs.len()).step_by(self.shape.items)
-        {
-            self.levels[cell] = if self.costs[cell] < L::default() { self.shape.top } else { 0 };
+        for layer in from_layer..self.shape.layers {
+            let (cell, (least, most)) =
+                (layer * self.shape.items + item, self.shape.range(item, layer));
+            self.levels[cell] = if self.costs[cell] < L::default() { most } else { least };
         }
     }
 
-    /// The tables of `items` for the layers in `kept`, in order.
-    fn tables(&mut self, items: Range<usize>, kept: Range<usize>) -> Result<VecDeque<Table<L>>> {
-        let SortedItems { layers, top, .. } = *self.shape;
-        let size = items.len() + 1;
+    /// The tables of `items` for the layers in `kept`, in order, unless the budget runs out.
+    fn tables(
+        &mut self,
+        items: Range<usize>,
+        kept: Range<usize>,
+        pass: &Pass<'_>,
+    ) -> Result<Option<VecDeque<Table<L>>>> {
+        let (shape, size, workspace) = (self.shape, items.len() + 1, &mut self.workspace);
         let prefix_sums = |layer: usize| {
             let mut sums = padded(size, |_| L::default());
-            for (i, &cost) in
-                self.costs[layer * self.shape.items..][items.clone()].iter().enumerate()
-            {
+            for (i, &cost) in self.costs[layer * shape.items..][items.clone()].iter().enumerate() {
                 sums[i + 1] = sums[i].add(cost);
             }
             sums
         };
-        let mut sums = prefix_sums(layers - 1);
-        let mut last = self.workspace.pool.take(size, self.shape.capacity(layers));
-        last.fill(|i, _, entries| entries.fill(sums[i].times(-1)));
+        let (mut sums, budget) = (prefix_sums(shape.layers - 1), workspace.steps + pass.budget);
+        let ends = (0..size).map(|i| if shape.strict { (i + 1).min(size - 1) } else { size - 1 });
+        let last = workspace.written(ends, pass.reach(shape.layers), None, |i, _, entries| {
+            entries.fill(sums[i].times(-1))
+        })?;
         let mut tables = VecDeque::from([last]);
-        for layer in (kept.start..layers - 1).rev() {
-            if is_whole(self.shape, &items) {
-                self.workspace.limits.report(
+        for index in (kept.start + 1..shape.layers).rev() {
+            // Only a long first pass is worth a progress bar.
+            if items.len() == shape.items && items.len() > 256 {
+                workspace.limits.report(
                     "solving columns",
-                    (layers - 2 - layer) as u64,
-                    Some(layers as u64),
+                    (shape.layers - 1 - index) as u64,
+                    Some(shape.layers as u64),
                 )?;
             }
-            let earlier = prefix_sums(layer);
-            let of_row = padded(size, |i| sums[i].add(earlier[i].times(-1)));
-            let of_col = padded(size, |j| sums[j].times(top.into()));
-            let mut table =
-                self.workspace.power(&tables[0], &self.chain, Some((&of_row, &of_col)))?;
+            let edges = workspace
+                .widened(tables.pop_front().expect("one is always kept"), pass.reach(index))?;
+            let (layer, earlier) =
+                (Layer { shape, index, first: items.start }, prefix_sums(index - 1));
+            let intervals = layer.intervals(&(0..items.len()));
+            let (base, count) = (
+                i128::from(intervals[0].start),
+                intervals.iter().map(|interval| i128::from(interval.len)).sum::<i128>(),
+            );
+            let of_row = padded(size, |i| sums[i].times(1 - base).less(earlier[i]));
+            let of_col = padded(size, |j| sums[j].times(base + count - 1));
+            let mut table = workspace.across(&edges, layer, &intervals, (&of_row, &of_col))?;
             // In floats, an error here would be multiplied by `top` at every layer.
             (0..size).for_each(|i| table.set_diagonal(i, earlier[i].times(-1)));
+            tables.push_front(edges);
             tables.push_front(table);
             tables
                 .drain(kept.len().min(tables.len())..)
-                .for_each(|spent| self.workspace.pool.give(spent));
+                .for_each(|spent| workspace.pool.give(spent));
             sums = earlier;
+            if workspace.steps > budget {
+                return Ok(None);
+            }
         }
-        Ok(tables)
+        Ok(Some(tables))
     }
-}
-
-/// Whether this is the long first pass, the only one worth a progress bar.
-fn is_whole(shape: &SortedItems, items: &Range<usize>) -> bool {
-    items.len() == shape.items && items.len() > 256
 }

@@ -4,14 +4,22 @@
 //! upper-triangular matrix, so the best cuts of all runs are that matrix's `k`th (min,+) power.
 //! `docs/mathematics.md` derives this.
 
+mod bands;
 mod chain;
 mod dispatch;
+mod envelope;
+mod intervals;
 mod kernel;
 mod lane;
 mod layers;
+mod memory;
+mod outline;
 mod path;
+mod plan;
 mod power;
+mod shape;
 mod table;
+mod tiles;
 mod unit;
 
 use dashu_base::{Abs, BitTest};
@@ -21,9 +29,11 @@ use ethnum::I256;
 pub use chain::addition_chain;
 use dispatch::Dispatch;
 use lane::Lane;
-use layers::{BYTES_PER_CELL, Layers};
+use memory::{BYTES_PER_CELL, memory};
+use plan::Shortcuts;
+use shape::Shape;
 
-use crate::{Error, Limits, Number, Objective, Result, Solution, Variables};
+use crate::{EntryBounds, Error, Limits, Number, Objective, Result, Solution, Variables};
 
 /// Below this many add-and-min steps, exact wide integers are quick enough for any decimals.
 const QUICK_STEPS: f64 = 1e7;
@@ -32,8 +42,9 @@ const MAX_FLOAT_LEVEL: u64 = 1 << 20;
 
 /// A sequence of items, each a vector of levels in `0..=top`, in increasing lexicographic order.
 ///
-/// This is the solver behind the plugins' tuned paths. It takes `O(items³ · layers)` time, times
-/// `log top` when `top < items - 1`, and holds a few tables of `items²/2` numbers.
+/// This is the solver behind the plugins' tuned paths. At worst it takes `O(items³ · layers)` time,
+/// times `log top` when `top < items - 1`, and holds a few tables of `items²/2` numbers. Bounds rule
+/// out most of those steps, and if the optimum's groups are short, time and memory are nearly linear.
 ///
 /// ```
 /// use hyperdp_core::{Objective, Variables, minplus::SortedItems};
@@ -80,28 +91,42 @@ impl SortedItems {
         objective: &Objective,
         variable: impl Fn(usize, usize) -> usize,
     ) -> Result<Option<Solution>> {
-        if self.top >= 1 << 63 {
-            crate::invalid!("the top level must be below 2^63");
-        }
+        self.solve_within(variables, objective, None, variable)
+    }
+
+    /// As [`solve`](Self::solve), with each level within the bounds of its variable. A layer's time
+    /// grows with the number of different bounds in it.
+    pub fn solve_within(
+        &self,
+        variables: &Variables,
+        objective: &Objective,
+        bounds: Option<&EntryBounds>,
+        variable: impl Fn(usize, usize) -> usize,
+    ) -> Result<Option<Solution>> {
         let limits = Limits::current();
         let cells = self.items.saturating_mul(self.layers);
-        let feasible = self.capacity(0) == self.items;
+        let place = |cell: usize| variable(cell % self.items, cell / self.items);
+        let shape = self
+            .shape(bounds, place)?
+            .filter(|shape| shape.ranges.is_empty() || shape.lowest().is_some());
         // The costs decide the number type and so the true need, unless they cannot even be held.
-        if feasible && cells as u128 * BYTES_PER_CELL > u128::from(limits.memory()) {
-            limits.require("the tuned path", Layers::<i32>::least_memory(self))?;
+        if let Some(shape) =
+            shape.as_ref().filter(|_| cells as u128 * BYTES_PER_CELL > u128::from(limits.memory()))
+        {
+            limits.require(
+                "the tuned path",
+                memory::<i32>(shape, if self.items > 4096 { 1 } else { usize::MAX }, 1),
+            )?;
         }
         let costs = objective.costs_for(variables)?;
-        if !feasible {
-            return Ok(None);
-        }
+        let Some(shape) = shape else { return Ok(None) };
         let mut point = vec![0; variables.len()];
         let mut exact = true;
         if self.top > 0 && cells > 0 {
-            let place = |cell: usize| variable(cell % self.items, cell / self.items);
             let sign = objective.sense().sign();
             let signed: Vec<Number> = (0..cells).map(|cell| &costs[place(cell)] * &sign).collect();
             let levels;
-            (levels, exact) = self.in_narrowest_lane(&signed)?;
+            (levels, exact) = self.in_narrowest_lane(&shape, &signed)?;
             levels
                 .into_iter()
                 .enumerate()
@@ -110,10 +135,71 @@ impl SortedItems {
         Ok(Some(Solution { exact, ..Solution::new(Number::dot(&costs, &point), point) }))
     }
 
+    /// The least and greatest value that each level has in any sequence within `bounds`, or `None` if
+    /// there is no such sequence. It takes linear time.
+    pub fn tighten(
+        &self,
+        variables: &Variables,
+        bounds: Option<&EntryBounds>,
+        variable: impl Fn(usize, usize) -> usize,
+    ) -> Result<Option<EntryBounds>> {
+        Limits::current().require("tightening", 96 * variables.len() as u128)?;
+        let place = |cell: usize| variable(cell % self.items, cell / self.items);
+        let Some(ranges) = self.shape(bounds, place)?.and_then(|shape| shape.tightened()) else {
+            return Ok(None);
+        };
+        let mut tight = bounds
+            .map_or_else(|| EntryBounds::new(variables, &[], &[]), |bounds| Ok(bounds.clone()))?;
+        (0..)
+            .zip(ranges)
+            .for_each(|(cell, (least, most))| tight.narrow(place(cell), least as i64, most as i64));
+        Ok(Some(tight))
+    }
+
+    /// There is none if bounds cross, or there are too many items to differ.
+    fn shape(
+        &self,
+        bounds: Option<&EntryBounds>,
+        place: impl Fn(usize) -> usize,
+    ) -> Result<Option<Shape>> {
+        let Self { items, layers, top, strict } = *self;
+        if top >= 1 << 63 {
+            crate::invalid!("the top level must be below 2^63");
+        }
+        let cells = bounds.into_iter().flat_map(|bounds| {
+            (0..items * layers).map(&place).map(|at| (bounds.lower()[at], bounds.upper()[at]))
+        });
+        let ranges = cells.map(|(lower, upper)| {
+            Some((lower.max(0) as u64, u64::try_from(upper).ok()?.min(top)))
+                .filter(|range| range.0 <= range.1)
+        });
+        let ranges = ranges.collect::<Option<_>>().filter(|_| self.capacity(0) == items);
+        Ok(ranges.map(|ranges| Shape { items, layers, top, strict, ranges }))
+    }
+
     /// The levels that minimise `costs`, both layer by layer, and whether that is certain.
-    fn in_narrowest_lane(&self, costs: &[Number]) -> Result<(Vec<u64>, bool)> {
-        fn solve<L: Dispatch>(shape: &SortedItems, costs: &[IBig]) -> Result<(Vec<u64>, bool)> {
-            Ok((Layers::new(shape, costs.iter().map(L::from_integer).collect()).solve()?, true))
+    fn in_narrowest_lane(&self, shape: &Shape, costs: &[Number]) -> Result<(Vec<u64>, bool)> {
+        fn solve<L: Dispatch>(
+            shape: &Shape,
+            costs: impl Iterator<Item = L>,
+            error: L,
+        ) -> Result<Vec<u64>> {
+            let solved = plan::solve(
+                shape,
+                costs.collect(),
+                error,
+                Shortcuts { envelopes: true, bands: true },
+            )?;
+            let tables = if solved.is_banded { "bands" } else { "whole tables" };
+            tracing::trace!(
+                "{:.2e} steps, in {tables} after {} narrower tries",
+                solved.steps,
+                solved.failed_bands
+            );
+            Ok(solved.levels)
+        }
+        fn exactly<L: Dispatch>(shape: &Shape, costs: &[IBig]) -> Result<(Vec<u64>, bool)> {
+            Ok((solve(shape, costs.iter().map(L::from_integer), L::default())?, true))
         }
         let unit = Number::common_unit(costs)?;
         let integers: Vec<IBig> = costs.iter().map(|cost| cost.in_units(&unit)).collect();
@@ -121,16 +207,20 @@ impl SortedItems {
         let steps = (self.items as f64).powi(3) * self.layers as f64 / 2.0;
         let floats_suit = !unit.is_integer() && steps > QUICK_STEPS && self.top <= MAX_FLOAT_LEVEL;
         let bits = span.bit_len();
+        let float_span = || (Number::from_integer(span.clone()) * &unit).to_f64();
         if bits <= i32::BITS_OF_SPAN {
-            solve::<i32>(self, &integers)
+            exactly::<i32>(shape, &integers)
         } else if bits <= f64::BITS_OF_SPAN {
-            solve::<f64>(self, &integers)
-        } else if floats_suit && (Number::from_integer(span) * unit).to_f64() < 1e300 {
-            Ok((Layers::new(self, costs.iter().map(Number::to_f64).collect()).solve()?, false))
+            exactly::<f64>(shape, &integers)
+        } else if floats_suit && float_span() < 1e300 {
+            Ok((
+                solve(shape, costs.iter().map(Number::to_f64), float_span() * f64::EPSILON)?,
+                false,
+            ))
         } else if bits <= i128::BITS_OF_SPAN {
-            solve::<i128>(self, &integers)
+            exactly::<i128>(shape, &integers)
         } else if bits <= I256::BITS_OF_SPAN {
-            solve::<I256>(self, &integers)
+            exactly::<I256>(shape, &integers)
         } else {
             Err(Error::Overflow(format!(
                 "these costs need {bits}-bit arithmetic, and the tuned path stops at {}; the generic \

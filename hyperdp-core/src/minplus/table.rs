@@ -3,11 +3,9 @@
 use rayon::prelude::*;
 
 use super::lane::Lane;
+use super::outline::{Outline, TILE};
 
-/// The side of a tile. Three tiles of `f64` take half of a 48 KiB first-level cache.
-pub(super) const TILE: usize = 32;
-
-/// Smaller tables are done sooner by one thread.
+/// Tables with fewer tiles are done sooner by one thread.
 const PARALLEL_SIZE: usize = 6 * TILE;
 
 #[derive(Clone, Copy)]
@@ -16,116 +14,135 @@ pub(super) struct Tile<L>(pub(super) [[L; TILE]; TILE]);
 
 impl<L: Lane> Tile<L> {
     pub(super) const INFINITE: Self = Self([[L::INFINITY; TILE]; TILE]);
+}
 
-    /// Makes the entries below the diagonal or beyond the band infinite, in a tile that lies
-    /// `distance` tiles right of the diagonal.
+/// A term for each row and one for each column, whose sums bound a tile's entries on one side.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Envelope<L> {
+    pub(super) of_row: [L; TILE],
+    pub(super) of_col: [L; TILE],
+}
+
+impl<L: Lane> Envelope<L> {
+    /// For a tile that has none.
+    pub(super) const NONE: Self = Self { of_row: [L::INFINITY; TILE], of_col: [L::INFINITY; TILE] };
+
     #[inline(always)]
-    pub(super) fn mask(&mut self, distance: usize, band: usize) {
-        if distance == 0 || (distance + 1) * TILE > band + 1 {
-            for (i, row) in self.0.iter_mut().enumerate() {
-                row[..if distance == 0 { i } else { 0 }].fill(L::INFINITY);
-                row[(i + band + 1).saturating_sub(distance * TILE).min(TILE)..].fill(L::INFINITY);
-            }
-        }
+    pub(super) fn is_known(&self) -> bool {
+        self.of_row[0] < L::INFINITY
     }
 }
 
-/// A matrix whose entry `(i, j)` is finite exactly when `i <= j <= i + band`.
-///
-/// Tiles are stored by *panel*, a column of tiles down to the diagonal. Tiles wholly beyond the
-/// band, and the padding past `size`, hold stale values that nothing reads.
+/// The padding past the size may hold anything, unless a tile has an envelope.
+#[derive(Default)]
 pub(super) struct Table<L> {
+    pub(super) outline: Outline,
     tiles: Vec<Tile<L>>,
-    pub(super) size: usize,
-    pub(super) band: usize,
+    /// From below.
+    envelopes: Vec<Envelope<L>>,
 }
 
-fn tiles_before(panel: usize) -> usize {
-    panel * (panel + 1) / 2
+/// The stored tiles of one panel.
+pub(super) struct Panel<'a, L> {
+    pub(super) outline: &'a Outline,
+    pub(super) index: usize,
+    pub(super) tiles: &'a mut [Tile<L>],
+    pub(super) envelopes: &'a mut [Envelope<L>],
+}
+
+/// The stored tiles of one row, from the diagonal rightwards.
+pub(super) struct Strip<'a, L> {
+    pub(super) outline: &'a Outline,
+    pub(super) index: usize,
+    pub(super) tiles: Vec<(&'a mut Tile<L>, &'a mut Envelope<L>)>,
 }
 
 impl<L: Lane> Table<L> {
-    pub(super) fn bytes(size: usize) -> u128 {
+    /// The most memory for this size and reach.
+    pub(super) fn bytes(size: usize, reach: usize) -> u128 {
         let panels = size.div_ceil(TILE) as u128;
-        (panels * (panels + 1) / 2).saturating_mul(size_of::<Tile<L>>() as u128)
+        let beyond = panels.saturating_sub(reach as u128 + 1);
+        let tiles = (panels * (panels + 1) - beyond * (beyond + 1)) / 2;
+        tiles.saturating_mul((size_of::<Tile<L>>() + size_of::<Envelope<L>>()) as u128)
+            + 5 * size as u128
     }
 
-    pub(super) fn panel_count(&self) -> usize {
-        self.size.div_ceil(TILE)
-    }
-
-    /// How many rows, or columns, of the tiles at `index` are inside the matrix.
     #[inline(always)]
-    pub(super) fn extent(&self, index: usize) -> usize {
-        (self.size - index * TILE).min(TILE)
-    }
-
-    /// The farthest from the diagonal that a tile can hold a finite entry.
-    #[inline(always)]
-    pub(super) fn reach(&self) -> usize {
-        self.band.div_ceil(TILE)
+    pub(super) fn size(&self) -> usize {
+        self.outline.size()
     }
 
     #[inline(always)]
     pub(super) fn tile(&self, row: usize, panel: usize) -> &Tile<L> {
-        &self.tiles[tiles_before(panel) + row]
+        &self.tiles[self.outline.index(row, panel)]
     }
 
-    /// An entry inside the band.
+    #[inline(always)]
+    pub(super) fn envelope(&self, row: usize, panel: usize) -> &Envelope<L> {
+        &self.envelopes[self.outline.index(row, panel)]
+    }
+
+    /// A finite entry that is stored.
     #[inline]
     pub(super) fn get(&self, i: usize, j: usize) -> L {
-        debug_assert!(i <= j && j - i <= self.band && j < self.size);
+        debug_assert!(
+            i <= j && j <= self.outline.end(i) && j / TILE - i / TILE <= self.outline.reach
+        );
         self.tile(i / TILE, j / TILE).0[i % TILE][j % TILE]
     }
 
     pub(super) fn set_diagonal(&mut self, i: usize, value: L) {
-        self.tiles[tiles_before(i / TILE) + i / TILE].0[i % TILE][i % TILE] = value;
+        self.tiles[self.outline.index(i / TILE, i / TILE)].0[i % TILE][i % TILE] = value;
     }
 
     /// The panels, longest first, which is the order that balances threads best.
-    pub(super) fn panels(&mut self) -> impl Iterator<Item = (usize, &mut [Tile<L>])> + Send {
-        let count = self.panel_count();
-        let mut rest = &mut self.tiles[..tiles_before(count)];
-        (0..count).rev().map(move |panel| {
-            (panel, rest.split_off_mut(tiles_before(panel)..).expect("the table holds every panel"))
+    pub(super) fn panels(&mut self) -> impl Iterator<Item = Panel<'_, L>> + Send {
+        let (outline, count) = (&self.outline, self.outline.tile_count());
+        let (mut tiles, mut envelopes) = (&mut self.tiles[..count], &mut self.envelopes[..count]);
+        (0..outline.panel_count()).rev().map(move |index| {
+            let start = outline.index(*outline.rows(index).start(), index);
+            let parts = tiles.split_off_mut(start..).zip(envelopes.split_off_mut(start..));
+            let (tiles, envelopes) = parts.expect("the table holds every panel");
+            Panel { outline, index, tiles, envelopes }
         })
     }
 
-    /// The rows of tiles from the diagonal rightwards, longest first.
-    pub(super) fn strips(&mut self) -> Vec<Vec<&mut Tile<L>>> {
-        let mut strips: Vec<Vec<&mut Tile<L>>> =
-            (0..self.panel_count()).map(|_| Vec::new()).collect();
-        for (_, tiles) in self.panels() {
-            strips.iter_mut().zip(tiles).for_each(|(strip, tile)| strip.push(tile));
+    /// The strips, longest first.
+    pub(super) fn strips(&mut self) -> Vec<Strip<'_, L>> {
+        let (outline, mut stored) = (&self.outline, self.tiles.iter_mut().zip(&mut self.envelopes));
+        let mut strips: Vec<_> = (0..outline.panel_count())
+            .map(|index| Strip { outline, index, tiles: Vec::new() })
+            .collect();
+        for row in (0..outline.panel_count()).flat_map(|panel| outline.rows(panel)) {
+            strips[row].tiles.extend(stored.next());
         }
-        strips.iter_mut().for_each(|strip| strip.reverse());
         strips
     }
 
-    /// Sets the entries by calling `write(i, j, entries)` for stretches of row `i` from column `j`.
-    pub(super) fn fill(&mut self, write: impl Fn(usize, usize, &mut [L]) + Sync) {
-        let (size, band, reach) = (self.size, self.band, self.reach());
-        share(size, self.panels(), |(panel, tiles)| {
-            for (row, tile) in tiles.iter_mut().enumerate().skip(panel.saturating_sub(reach)) {
-                for (i, entries) in (row * TILE..size).zip(&mut tile.0) {
-                    let start = (panel * TILE).max(i);
-                    write(
-                        i,
-                        start,
-                        &mut entries[start - panel * TILE..(size - panel * TILE).min(TILE)],
-                    );
-                }
-                tile.mask(panel - row, band);
-            }
-        });
-    }
-
-    /// Copies a stretch of row `i` from column `j >= i`, at most a tile long.
+    /// Copies the finite entries of a stretch of row `i` from column `j >= i`, at most a tile long.
     pub(super) fn read(&self, i: usize, j: usize, into: &mut [L]) {
-        let (near, far) = into.split_at_mut(into.len().min(TILE - j % TILE));
-        near.copy_from_slice(&self.tile(i / TILE, j / TILE).0[i % TILE][j % TILE..][..near.len()]);
+        let finite = into.len().min((self.outline.end(i) + 1).saturating_sub(j));
+        let (near, far) = into[..finite].split_at_mut(finite.min(TILE - j % TILE));
+        if !near.is_empty() {
+            near.copy_from_slice(
+                &self.tile(i / TILE, j / TILE).0[i % TILE][j % TILE..][..near.len()],
+            );
+        }
         if !far.is_empty() {
             far.copy_from_slice(&self.tile(i / TILE, j / TILE + 1).0[i % TILE][..far.len()]);
+        }
+    }
+}
+
+impl<L: Lane> Panel<'_, L> {
+    /// Sets the entries by calling `write(i, j, entries)` for stretches of row `i` from column `j`.
+    pub(super) fn fill(&mut self, write: &impl Fn(usize, usize, &mut [L])) {
+        let (first, cols) = (self.index * TILE, self.outline.extent(self.index));
+        for (row, tile) in self.outline.rows(self.index).zip(&mut *self.tiles) {
+            for (i, entries) in (row * TILE..self.outline.size()).zip(&mut tile.0) {
+                write(i, first.max(i), &mut entries[i.saturating_sub(first)..cols]);
+            }
         }
     }
 }
@@ -135,33 +152,35 @@ pub(super) fn is_shared(size: usize) -> bool {
     size > PARALLEL_SIZE && rayon::current_num_threads() > 1
 }
 
-/// Runs `work` on each job. Threads take them in order as they become free.
-pub(super) fn share<J: Send>(
-    size: usize,
-    jobs: impl Iterator<Item = J> + Send,
-    work: impl Fn(J) + Sync,
-) {
-    if is_shared(size) { jobs.par_bridge().for_each(&work) } else { jobs.for_each(work) }
-}
-
 /// Spare tables. Fresh memory costs a page fault every 4 KiB, which would rival the kernels.
 #[derive(Default)]
-pub(super) struct Pool<L>(Vec<Vec<Tile<L>>>);
+pub(super) struct Pool<L>(Vec<Table<L>>);
 
 impl<L: Lane> Pool<L> {
     /// A table with stale entries.
-    pub(super) fn take(&mut self, size: usize, band: usize) -> Table<L> {
-        let count = tiles_before(size.div_ceil(TILE));
-        let mut tiles = self.0.pop().filter(|tiles| tiles.len() >= count).unwrap_or_default();
-        if tiles.is_empty() && is_shared(size) {
-            (0..count).into_par_iter().map(|_| Tile::INFINITE).collect_into_vec(&mut tiles);
-        } else if tiles.is_empty() {
-            tiles = vec![Tile::INFINITE; count];
+    pub(super) fn take(&mut self, ends: impl Iterator<Item = usize>, reach: usize) -> Table<L> {
+        let mut table = self.0.pop().unwrap_or_default();
+        table.outline.set(ends, reach);
+        let count = table.outline.tile_count();
+        if table.tiles.len() < count {
+            // Room for a whole triangle costs nothing until it is touched, and saves copying.
+            let panels = table.outline.panel_count();
+            let room = count.max(panels * (table.outline.reach + 1)).min(panels * (panels + 1) / 2);
+            if table.tiles.capacity() < count {
+                table.tiles = Vec::new();
+                table.tiles.reserve_exact(room);
+            }
+            let missing = count - table.tiles.len();
+            if is_shared(table.size()) {
+                table.tiles.par_extend((0..missing).into_par_iter().map(|_| Tile::INFINITE));
+            }
+            table.tiles.resize(count, Tile::INFINITE);
+            table.envelopes.resize(count, Envelope::NONE);
         }
-        Table { tiles, size, band: band.min(size - 1) }
+        table
     }
 
     pub(super) fn give(&mut self, table: Table<L>) {
-        self.0.push(table.tiles);
+        self.0.push(table);
     }
 }

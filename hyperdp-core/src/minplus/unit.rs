@@ -13,7 +13,9 @@ pub(super) trait Unit<L>: Copy {
     fn load(self, from: &[L]) -> Self::Vector;
     fn store(self, vector: Self::Vector, to: &mut [L]);
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn least(self, vector: Self::Vector) -> L;
 
     /// A hint only, so any address will do.
     #[inline(always)]
@@ -29,7 +31,7 @@ pub(super) trait Unit<L>: Copy {
 pub(super) struct Vectors<S>(pub(super) S);
 
 macro_rules! vector_unit {
-    ($L:ty, $Vector:ident, $splat:ident, $add:ident, $min:ident) => {
+    ($L:ty, $Vector:ident, $splat:ident, $add:ident, $sub:ident, $min:ident, $least:expr) => {
         impl<S: Simd> Unit<$L> for Vectors<S> {
             type Vector = S::$Vector;
 
@@ -58,11 +60,30 @@ macro_rules! vector_unit {
             fn min(self, a: S::$Vector, b: S::$Vector) -> S::$Vector {
                 self.0.$min(a, b)
             }
+
+            #[inline(always)]
+            fn less(self, a: S::$Vector, b: S::$Vector) -> S::$Vector {
+                self.0.$sub(a, b)
+            }
+
+            #[inline(always)]
+            fn least(self, vector: S::$Vector) -> $L {
+                $least(self.0, vector)
+            }
         }
     };
 }
-vector_unit!(i32, i32s, splat_i32s, add_i32s, min_i32s);
-vector_unit!(f64, f64s, splat_f64s, add_f64s, min_f64s);
+vector_unit!(i32, i32s, splat_i32s, add_i32s, sub_i32s, min_i32s, least_i32);
+vector_unit!(f64, f64s, splat_f64s, add_f64s, sub_f64s, min_f64s, S::reduce_min_f64s);
+
+#[inline(always)]
+fn least_i32<S: Simd>(_: S, vector: S::i32s) -> i32 {
+    let mut least = i32::MAX;
+    for &number in bytemuck::cast_slice::<_, i32>(&[vector]) {
+        least = least.min(number);
+    }
+    least
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Scalar;
@@ -93,5 +114,15 @@ impl<L: Lane> Unit<L> for Scalar {
     #[inline(always)]
     fn min(self, a: L, b: L) -> L {
         if b < a { b } else { a }
+    }
+
+    #[inline(always)]
+    fn less(self, a: L, b: L) -> L {
+        a.less(b)
+    }
+
+    #[inline(always)]
+    fn least(self, vector: L) -> L {
+        vector
     }
 }
