@@ -20,12 +20,20 @@ pub enum Family {
     NearlyFull,
     /// Numbers from -100 to 100 with four decimal places.
     Decimal,
+    /// Integers from 1 to 100. Rows then stay together through many columns, which is the hardest case.
+    Positive,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: &[Self] =
-        &[Self::Uniform, Self::Opposed, Self::Ties, Self::NearlyFull, Self::Decimal];
+    pub const ALL: &[Self] = &[
+        Self::Uniform,
+        Self::Opposed,
+        Self::Ties,
+        Self::NearlyFull,
+        Self::Decimal,
+        Self::Positive,
+    ];
 
     /// The rows, columns and bound to use. Only [`NearlyFull`](Self::NearlyFull) changes them: it
     /// takes the fewest columns and then the least bound that hold the rows, and adds rows up to 95%.
@@ -52,6 +60,7 @@ impl Family {
             Self::Opposed => (random.random_range(-20..=20i64) + 80
                 - (160 * (rows - 1 - cell / cols) / (rows.max(2) - 1)) as i64)
                 .into(),
+            Self::Positive => random.random_range(1..=100i64).into(),
             Self::Ties => random.random_range(-1..=1i64).into(),
             Self::Decimal => {
                 Number::from(random.random_range(-1_000_000..=1_000_000i64)) / Number::from(10_000)
@@ -78,7 +87,7 @@ impl std::str::FromStr for Family {
         match Self::ALL.iter().find(|family| family.to_string() == word) {
             Some(&family) => Ok(family),
             None => invalid!(
-                "the family must be uniform, opposed, ties, nearly-full or decimal, not `{word}`"
+                "the family must be uniform, opposed, ties, nearly-full, decimal or positive, not `{word}`"
             ),
         }
     }
