@@ -29,7 +29,10 @@ impl<F: Fn(usize, Range<usize>, &mut NewArc<'_>)> Model for Full<'_, F> {
 
     fn arcs(&self, &Block { row, start, end }: &Block, arcs: &mut Arcs<Block>) {
         let room = self.shape.columns().capacity(row as usize + 1) as u32;
-        for split in end.saturating_sub(room).max(start)..=end.min(start + room) {
+        let admits = |value| move |col: &u32| self.shape.admits(row as usize, *col as usize, value);
+        let ones = (start..end).take_while(admits(1)).count() as u32;
+        let zeros = (start..end).rev().take_while(admits(0)).count() as u32;
+        for split in end - zeros.min(room)..=start + ones.min(room) {
             let parts = [(start, split), (split, end)].map(|(start, end)| Block {
                 row: row + 1,
                 start,

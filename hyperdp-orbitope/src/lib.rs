@@ -21,7 +21,7 @@ use std::sync::{Arc, OnceLock};
 
 use hyperdp_core::minplus::SortedItems;
 use hyperdp_core::{
-    Hypergraph, NewArc, Objective, Oracle, Result, Size, Solution, Variables, invalid,
+    EntryBounds, Hypergraph, NewArc, Objective, Oracle, Result, Size, Solution, Variables, invalid,
 };
 
 /// How many ones a row may have.
@@ -60,6 +60,7 @@ pub struct Orbitope {
     cols: usize,
     strict: bool,
     variables: Variables,
+    entries: Option<Arc<EntryBounds>>,
     /// The hypergraph, for the kinds that are solved on it. It is set once and whole, so no panic can spoil it.
     compiled: Arc<AssertUnwindSafe<OnceLock<Hypergraph>>>,
 }
@@ -71,7 +72,15 @@ impl Orbitope {
             invalid!("an orbitope needs at least one row and one column, not {rows} x {cols}");
         }
         let variables = Variables::matrix(rows, cols)?.with_full_hull(0..=1);
-        Ok(Self { kind, rows, cols, strict: false, variables, compiled: Arc::default() })
+        Ok(Self {
+            kind,
+            rows,
+            cols,
+            strict: false,
+            variables,
+            entries: None,
+            compiled: Arc::default(),
+        })
     }
 
     /// Whether the columns must all differ.
@@ -81,20 +90,49 @@ impl Orbitope {
         self
     }
 
+    /// Keeps each entry within its bounds, as well as any given before. Fails if they are for another shape.
+    pub fn with_bounds(mut self, bounds: &EntryBounds) -> Result<Self> {
+        self.entries = Some(Arc::new(bounds.meet(self.entries.as_deref(), &self.variables)?));
+        self.compiled = Arc::default();
+        Ok(self)
+    }
+
+    /// Orbitopal fixing: the least and greatest value that each entry has in any of the matrices, or
+    /// `None` if there is no matrix. It takes linear time.
+    ///
+    /// ```
+    /// use hyperdp_core::{EntryBounds, Oracle};
+    /// use hyperdp_orbitope::{Kind, Orbitope};
+    ///
+    /// let orbitope = Orbitope::new(Kind::Full, 2, 3)?;
+    /// let middle_is_one = EntryBounds::new(&orbitope.variables(), &[0, 1, 0, 0, 0, 0], &[])?;
+    /// let fixed = orbitope.with_bounds(&middle_is_one)?.tighten()?.unwrap();
+    /// assert_eq!(fixed.lower(), [1, 1, 0, 0, 0, 0]);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    pub fn tighten(&self) -> Result<Option<EntryBounds>> {
+        if self.kind != Kind::Full {
+            return packing::tighten(self, &*self.hypergraph()?);
+        }
+        self.columns()
+            .tighten(&self.variables, self.entries.as_deref(), |item, row| self.cell(item, row))
+    }
+
     /// How many ones a row may have.
     pub fn kind(&self) -> Kind {
         self.kind
     }
 
-    /// An optimal matrix, or `None` if there is none. The full orbitope takes the tuned path, in
+    /// An optimal matrix, or `None` if there is none. The full orbitope takes the tuned path, in at most
     /// `O(rows · cols³)` time and without a hypergraph; the others take `O(rows · cols)`, and keep
     /// their hypergraph for the next call.
     pub fn solve(&self, objective: &Objective) -> Result<Option<Solution>> {
         if self.kind != Kind::Full {
             return self.hypergraph()?.solve(objective);
         }
+        let bounds = self.entries.as_deref();
         self.columns()
-            .solve(&self.variables, objective, |item, row| (row + 1) * self.cols - 1 - item)
+            .solve_within(&self.variables, objective, bounds, |item, row| self.cell(item, row))
     }
 
     /// The tagged hypergraph, which has one derivation for each matrix.
@@ -114,7 +152,7 @@ impl Orbitope {
         self.size().require_memory()?;
         match self.kind {
             Kind::Full => Hypergraph::compile(&full::Full { shape: self, variables, place }),
-            _ => Hypergraph::compile(&packing::Packing { shape: self, variables, place }),
+            _ => Hypergraph::compile(&packing::Packing::new(self, variables, place)),
         }
     }
 
@@ -123,6 +161,15 @@ impl Orbitope {
         let cells = (self.rows * self.cols) as u128;
         let projection = Size::new(0, 0, 2 * cells);
         projection + if self.kind == Kind::Full { full::size(self) } else { packing::size(self) }
+    }
+
+    fn admits(&self, row: usize, col: usize, value: i32) -> bool {
+        self.entries.as_ref().is_none_or(|bounds| bounds.admits(row * self.cols + col, value))
+    }
+
+    /// The variable of one of the [`columns`](Self::columns) in a row.
+    fn cell(&self, item: usize, row: usize) -> usize {
+        (row + 1) * self.cols - 1 - item
     }
 
     /// The columns from right to left, which is increasing order.
@@ -150,6 +197,10 @@ impl Oracle for Orbitope {
         Ok(Cow::Borrowed(self.compiled.wait()))
     }
 
+    fn within(&self, bounds: &EntryBounds) -> Option<Box<dyn Oracle + '_>> {
+        Some(Box::new(self.clone().with_bounds(bounds).ok()?))
+    }
+
     fn contains(&self, point: &[i128]) -> Option<bool> {
         let columns =
             (0..self.cols).map(|col| point.iter().skip(col).step_by(self.cols).collect::<Vec<_>>());
@@ -160,6 +211,7 @@ impl Oracle for Orbitope {
         };
         Some(
             point.len() == self.variables.len()
+                && self.entries.as_ref().is_none_or(|bounds| bounds.contains(point))
                 && point.iter().all(|entry| (0..=1).contains(entry))
                 && point.chunks(self.cols).all(|row| ones.contains(&row.iter().sum::<i128>()))
                 && columns.is_sorted_by(|a, b| a > b || (a == b && !self.strict)),

@@ -67,6 +67,59 @@ fn each_model_has_one_derivation_for_each_matrix() {
 }
 
 #[test]
+fn fixed_entries_leave_the_matrices_of_enumeration() {
+    let (random, mut feasible) = (&mut ChaCha8Rng::seed_from_u64(2), 0);
+    for round in 0..600 {
+        let (rows, cols) = [(4, 3), (3, 4), (5, 2), (3, 3), (1, 4)][round % 5];
+        let (kind, strict) =
+            ([Kind::Full, Kind::Packing, Kind::Partitioning][round % 3], random.random());
+        let mut fixed =
+            |share| Vec::from_iter((0..rows * cols).map(|_| i64::from(random.random_bool(share))));
+        let (lower, upper) = (fixed(0.08), fixed(0.85));
+        let grid = (0..1i128 << (rows * cols))
+            .map(|code| (0..rows * cols).map(|cell| code >> cell & 1).collect::<Vec<_>>());
+        let is_within = |point: &Vec<i128>| {
+            (0..rows * cols).all(|cell| (lower[cell]..=upper[cell]).contains(&(point[cell] as i64)))
+        };
+        let members: BTreeSet<_> =
+            grid.filter(is_within).filter(|point| holds(kind, cols, strict, point)).collect();
+        feasible += usize::from(!members.is_empty());
+
+        let orbitope = Orbitope::new(kind, rows, cols).unwrap().strict(strict);
+        let bounds = EntryBounds::new(&orbitope.variables(), &lower, &upper).unwrap();
+        let orbitope = orbitope.with_bounds(&bounds).unwrap();
+        let graph = orbitope.compile().unwrap();
+        let points = Vec::from_iter(
+            graph.best(&Sense::Minimize.into()).unwrap().map(|found| found.unwrap().point),
+        );
+        assert!(
+            points.len() == members.len() && BTreeSet::from_iter(points) == members,
+            "{orbitope:?}"
+        );
+
+        let costs: Vec<Number> =
+            (0..rows * cols).map(|_| random.random_range(-9..=9).into()).collect();
+        let best = orbitope.solve(&Objective::maximize(costs.clone())).unwrap();
+        assert!(best.as_ref().is_none_or(|best| members.contains(&best.point)));
+        assert_eq!(
+            best.map(|best| best.objective),
+            members.iter().map(|point| Number::dot(&costs, point)).max()
+        );
+
+        let values = |cell: usize| members.iter().map(move |point| point[cell] as i64);
+        let extremes: Option<(Vec<_>, Vec<_>)> =
+            (0..rows * cols).map(|cell| values(cell).min().zip(values(cell).max())).collect();
+        let tight = orbitope.tighten().unwrap();
+        assert_eq!(
+            tight.map(|tight| (tight.lower().to_vec(), tight.upper().to_vec())),
+            extremes,
+            "{orbitope:?}"
+        );
+    }
+    assert!((150..500).contains(&feasible), "{feasible}");
+}
+
+#[test]
 fn the_tuned_path_matches_the_generic_engine() {
     let random = &mut ChaCha8Rng::seed_from_u64(1);
     for (rows, cols, strict) in [(7, 33, true), (6, 64, true), (5, 70, false), (60, 9, true)] {
