@@ -56,10 +56,13 @@ impl Lexmat {
         limits.require("the compact model", 1000 * self.variables.len() as u128)?;
         let mut system = LinearSystem::default();
         system.sense = objective.sense();
-        for (name, cost) in self.variables.names().zip(objective.costs_for(&self.variables)?.iter())
-        {
-            system
-                .add_column(name, Column::new(Bounds::between(0, self.bound), cost.clone(), true));
+        for (cell, cost) in objective.costs_for(&self.variables)?.iter().enumerate() {
+            let range = self
+                .entries
+                .as_ref()
+                .map(|bounds| Bounds::between(bounds.lower()[cell], bounds.upper()[cell]));
+            let range = range.unwrap_or(Bounds::between(0, self.bound));
+            system.add_column(self.variables.name(cell), Column::new(range, cost.clone(), true));
         }
         for place in 1..self.rows {
             limits.check()?;

@@ -15,6 +15,7 @@
 
 mod angulo;
 mod block;
+mod bounded;
 mod compact;
 mod doubling;
 mod family;
@@ -22,12 +23,14 @@ mod family;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 pub use compact::Compact;
 pub use family::Family;
 use hyperdp_core::minplus::SortedItems;
 use hyperdp_core::{
-    Error, Hypergraph, NewArc, Objective, Oracle, Result, Size, Solution, Variables, invalid,
+    EntryBounds, Error, Hypergraph, NewArc, Objective, Oracle, Result, Size, Solution, Variables,
+    invalid,
 };
 use hyperdp_orbitope::{Kind, Orbitope};
 
@@ -88,6 +91,7 @@ pub struct Lexmat {
     decreasing: bool,
     recurrence: Recurrence,
     variables: Variables,
+    entries: Option<Arc<EntryBounds>>,
 }
 
 impl Lexmat {
@@ -110,6 +114,7 @@ impl Lexmat {
             decreasing: false,
             recurrence: Recurrence::Auto,
             variables,
+            entries: None,
         })
     }
 
@@ -127,8 +132,46 @@ impl Lexmat {
         self
     }
 
+    /// Keeps each entry within its bounds, as well as any given before. Fails if they are for another
+    /// shape, or if the recurrence cannot take them.
+    ///
+    /// ```
+    /// use hyperdp_core::{EntryBounds, Objective, Oracle};
+    /// use hyperdp_lexmat::Lexmat;
+    ///
+    /// let lexmat = Lexmat::new(3, 2, 9)?;
+    /// let columns = EntryBounds::new(&lexmat.variables(), &[4, 0], &[5, 1])?;
+    /// let lexmat = lexmat.with_bounds(&columns)?;
+    /// assert_eq!(lexmat.solve(&Objective::minimize([1; 6]))?.unwrap().point, [4, 0, 4, 1, 5, 0]);
+    /// assert_eq!(lexmat.tighten()?.unwrap().upper(), [4, 1, 5, 1, 5, 1]);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    pub fn with_bounds(mut self, bounds: &EntryBounds) -> Result<Self> {
+        self.entries = Some(Arc::new(bounds.meet(self.entries.as_deref(), &self.variables)?));
+        let recurrence = self.recurrence;
+        self.with_recurrence(recurrence)
+    }
+
+    /// The least and greatest value that each entry has in any of the matrices, or `None` if there is
+    /// no matrix. It takes linear time.
+    pub fn tighten(&self) -> Result<Option<EntryBounds>> {
+        self.sorted()
+            .tighten(&self.variables, self.entries.as_deref(), |place, col| self.cell(place, col))
+    }
+
     /// Chooses the recurrence that [`compile`](Self::compile) uses. Fails if it does not apply.
     pub fn with_recurrence(mut self, recurrence: Recurrence) -> Result<Self> {
+        match recurrence {
+            Recurrence::Angulo if self.entries.is_some() => invalid!(
+                "the angulo formulation cannot take bounds on entries: it reaches only the vertices of the \
+                 hull without them, and bounds make new ones; doubling takes any bounds"
+            ),
+            Recurrence::Binarized if self.entries.is_some() => invalid!(
+                "the binarized formulation cannot take bounds on entries, since they are no bounds on its \
+                 bits; doubling takes any bounds"
+            ),
+            _ => {}
+        }
         if recurrence == Recurrence::Binarized && !(self.bound + 1).is_power_of_two() {
             invalid!(
                 "the binarized formulation needs bound + 1 to be a power of two, or its bits would spell \
@@ -140,12 +183,12 @@ impl Lexmat {
         Ok(self)
     }
 
-    /// An optimal matrix, or `None` if there are too many rows to differ. This is the tuned path: it
+    /// An optimal matrix, or `None` if there is no matrix. This is the tuned path: it
     /// builds no hypergraph, and picks its own recurrence column by column.
     pub fn solve(&self, objective: &Objective) -> Result<Option<Solution>> {
-        self.sorted().solve(&self.variables, objective, |place, col| {
-            self.rows_at(place..place + 1).start * self.cols + col
-        })
+        let bounds = self.entries.as_deref();
+        self.sorted()
+            .solve_within(&self.variables, objective, bounds, |place, col| self.cell(place, col))
     }
 
     /// The hypergraph, with each state tagged by its block of cells.
@@ -154,7 +197,7 @@ impl Lexmat {
     }
 
     /// Upper bounds on the size of the hypergraph, worked out without building it. They are close
-    /// unless the rows nearly exhaust all that are possible.
+    /// unless the rows nearly exhaust all that are possible, or have different bounds.
     pub fn size(&self) -> Result<Size> {
         self.size_as(self.recurrence()?)
     }
@@ -164,6 +207,9 @@ impl Lexmat {
     pub fn recurrence(&self) -> Result<Recurrence> {
         if self.recurrence != Recurrence::Auto {
             return Ok(self.recurrence);
+        }
+        if self.entries.is_some() {
+            return Ok(Recurrence::Doubling);
         }
         // Where binarizing applies, it has exactly the arcs of doubling.
         let mut angulo = self.size_as(Recurrence::Angulo)?.arcs;
@@ -176,6 +222,13 @@ impl Lexmat {
     }
 
     fn compile_as(&self, recurrence: Recurrence) -> Result<Hypergraph> {
+        if let Some(bounds) = &self.entries {
+            let bounded = bounded::Bounded::new(self, bounds);
+            if bounded.is_by_column() {
+                self.size()?.require_memory()?;
+            }
+            return Hypergraph::compile(&bounded);
+        }
         self.size_as(recurrence)?.require_memory()?;
         match recurrence {
             Recurrence::Angulo => Hypergraph::compile(&angulo::Angulo(self)),
@@ -197,6 +250,9 @@ impl Lexmat {
         let projection = Size::new(0, 0, 2 * self.variables.len() as u128);
         if self.sorted().capacity(0) < self.rows {
             return Ok(projection);
+        }
+        if let Some(bounds) = &self.entries {
+            return Ok(projection + bounded::Bounded::new(self, bounds).size());
         }
         let doubling = doubling::Doubling::new(self);
         let of_column = |col| match recurrence {
@@ -227,6 +283,10 @@ impl Lexmat {
         if self.decreasing { self.rows - places.end..self.rows - places.start } else { places }
     }
 
+    fn cell(&self, place: usize, col: usize) -> usize {
+        self.rows_at(place..place + 1).start * self.cols + col
+    }
+
     fn add(&self, arc: &mut NewArc<'_>, places: Range<usize>, col: usize, amount: i64) {
         arc.add_run(self.rows_at(places.clone()).start * self.cols + col, places.len(), amount);
     }
@@ -245,6 +305,12 @@ impl Oracle for Lexmat {
         self.compile().map(Cow::Owned)
     }
 
+    fn within(&self, bounds: &EntryBounds) -> Option<Box<dyn Oracle + '_>> {
+        Some(Box::new(
+            Self { recurrence: Recurrence::Auto, ..self.clone() }.with_bounds(bounds).ok()?,
+        ))
+    }
+
     fn contains(&self, point: &[i128]) -> Option<bool> {
         let in_order =
             |a: &&[i128], b: &&[i128]| if a == b { self.weak } else { (a > b) == self.decreasing };
@@ -252,6 +318,7 @@ impl Oracle for Lexmat {
         Some(
             point.len() == self.variables.len()
                 && in_range
+                && self.entries.as_ref().is_none_or(|bounds| bounds.contains(point))
                 && point.chunks(self.cols).is_sorted_by(in_order),
         )
     }

@@ -1,5 +1,8 @@
 //! Enumeration, plain loops, every hypergraph and the tuned path must all agree.
 
+#[path = "lexmat/bounds.rs"]
+mod bounds;
+
 use std::collections::BTreeSet;
 
 use hyperdp_core::linear::LinearModel;
