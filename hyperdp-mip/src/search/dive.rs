@@ -49,6 +49,10 @@ impl Solver<'_> {
         let mut stack =
             vec![self.frame(node.clone(), point, Vec::new(), dive.discrepancies, &mut dive)];
         let (mut end, best) = (None, self.record.cutoff());
+        // With unlimited copies, further ones may make up for every pattern that is fixed.
+        let deepest = node.fixed.len()
+            + 20
+            + 4 * (self.record.problem.rows.len() + self.record.problem.parts.len());
         while let Some(frame) = stack.last_mut() {
             if end.is_some_and(|end| self.record.nodes >= end || self.record.cutoff() != best) {
                 break;
@@ -73,6 +77,7 @@ impl Solver<'_> {
                 _ => None,
             };
             match point.map(|point| self.frame(child, point, tabu, discrepancies, &mut dive)) {
+                Some(frame) if frame.node.fixed.len() > deepest => break,
                 Some(frame) if !frame.choices.is_empty() => {
                     stack.push(frame);
                     continue;
