@@ -88,6 +88,7 @@ impl<'a> Linked<'a> {
     ) -> Result<Self> {
         let layout = Layout::new(blocks.into_iter().collect(), rows)?;
         layout.require_relevant_rows()?;
+        layout.warn_of_slips();
         Ok(Self::of(layout))
     }
 
@@ -285,9 +286,11 @@ impl<'a> Linked<'a> {
             return Ok(stop);
         }
         if let Some(start) = &self.start
-            && !search.solver.seed(start)?
+            && !search.seed(start)?
         {
-            tracing::warn!("the starting solution is no solution, and could not be made into one");
+            tracing::warn!(
+                "the starting solution is ignored: it breaks a row, or a short search could not complete it"
+            );
         }
         match self.strategy {
             Strategy::Solver => {}

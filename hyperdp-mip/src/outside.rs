@@ -128,7 +128,7 @@ fn solve_remainder(
                 .map(|&(arc, flow)| (sources[*block][arc.index()], flow));
             plan.derivation = Derivation::from_flows(flows.collect());
         }
-        let is_solution = with_grace(|| search.solver.seed(&start))?;
+        let is_solution = with_grace(|| search.seed(&start))?;
         let (claimed, best) = (as_cost(&found.objective), search.solver.record.best.as_ref());
         let is_borne_out = best.is_some_and(|best| is_near(problem, &best.0, &claimed));
         if !is_solution || !is_borne_out {

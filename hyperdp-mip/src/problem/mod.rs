@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub(crate) use effects::Effects;
 pub(crate) use form::{Atom, Constraint, Form, less, times};
 use hyperdp_core::linear::{Bounds, Column};
-use hyperdp_core::{Derivation, Number, Result};
+use hyperdp_core::{Derivation, EntryBounds, Number, Result};
 pub(crate) use part::{Group, Part, Pattern, Source, with_little_memory};
 pub(crate) use ranges::Row;
 use ranges::{Reach, on_multiples};
@@ -142,6 +142,13 @@ impl<'a> Problem<'a> {
                 .into_iter()
                 .map(|(source, count, used)| (Arc::new(source), Number::from(count), used))
                 .collect();
+            let variables = block.model.variables();
+            let takes_bounds =
+                is_integer && !block.hull && graph.is_none() && variables.full_hull().is_some();
+            let no_bounds =
+                takes_bounds.then(|| EntryBounds::new(&variables, &[], &[])).transpose()?;
+            let no_bounds =
+                no_bounds.filter(|none| block.model.within(none).is_some()).map(Arc::new);
             let groups =
                 block.groups(is_integer).map_err(|error| error.at(block.title(position)))?;
             for copies in groups.into_iter().filter(|_| !sources.is_empty()) {
@@ -154,6 +161,7 @@ impl<'a> Problem<'a> {
                     is_whole: is_integer && !block.hull && !block.has_inner_points(),
                     is_integer: is_integer && !block.hull,
                     least_cost: Number::ZERO,
+                    no_bounds: no_bounds.clone().filter(|_| copies.upper == Some(Number::ONE)),
                 }));
                 self.groups.push(Group {
                     block: position,

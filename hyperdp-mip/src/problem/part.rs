@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{
-    ArcId, Derivation, Error, Hypergraph, Limits, Merged, Number, Oracle, Result, StateId, Tape,
+    ArcId, Derivation, EntryBounds, Error, Hypergraph, Limits, Merged, Number, Oracle, Result,
+    StateId, Tape,
 };
 
 use super::effects::{Effect, Effects};
@@ -60,6 +61,8 @@ pub(crate) struct Part<'a> {
     /// Whether each copy's variables are integers.
     pub(crate) is_integer: bool,
     pub(crate) least_cost: Number,
+    /// Present if bounds on its variables can go to its oracle.
+    pub(crate) no_bounds: Option<Arc<EntryBounds>>,
 }
 
 /// Parts whose copies together make up copies of a block.

@@ -53,7 +53,7 @@ pub(crate) fn prepare(problem: &mut Problem<'_>) -> Result<()> {
             ..Prices::default()
         };
         let tape = part.tape().map(|tape| &**tape);
-        let offer = Sweeper::default().offer(problem, (index, tape), &prices, true, 0)?;
+        let offer = Sweeper::default().offer(problem, (index, tape, None), &prices, true, 0)?;
         let part = &mut problem.parts[index];
         match offer {
             Some(offer) => part.least_cost = offer.least,
@@ -141,11 +141,15 @@ impl<'a> Search<'a> {
 
     /// Solves the root, unless that is done.
     pub(crate) fn begin(&mut self) -> Result<Stop> {
-        let problem = self.solver.record.problem;
         if self.tree.is_some() {
-            return Ok(Stop::Paused);
+            Ok(Stop::Paused)
+        } else {
+            self.begin_at(Node::root(self.solver.record.problem))
         }
-        let mut node = Node::root(problem);
+    }
+
+    fn begin_at(&mut self, mut node: Node) -> Result<Stop> {
+        let problem = self.solver.record.problem;
         // A relaxation keeps these as rows, to have their duals.
         for known in problem.pending.iter().filter(|_| problem.is_integer) {
             known.form.atom().into_iter().for_each(|atom| {

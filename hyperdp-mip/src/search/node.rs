@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Number, Tape};
+use hyperdp_core::{EntryBounds, Number, Tape};
 use hyperdp_simplex::Place;
 use hyperdp_simplex::master::Start;
 
@@ -14,6 +14,8 @@ use crate::problem::{Atom, Constraint, Form, Pattern, Problem, less};
 pub(super) struct Node {
     /// The arcs that each part has left.
     pub(super) tapes: Vec<Option<Arc<Tape>>>,
+    /// The bounds that each part's oracle is held to.
+    pub(super) boxes: Vec<Option<Arc<EntryBounds>>>,
     /// The master's rows after the problem's own.
     pub(super) rows: Vec<Constraint>,
     /// Bounds on copies and on own variables, and those that have not yet been broken.
@@ -54,6 +56,7 @@ impl Node {
     pub(super) fn root(problem: &Problem<'_>) -> Self {
         Self {
             tapes: problem.parts.iter().map(|part| part.tape().cloned()).collect(),
+            boxes: problem.parts.iter().map(|part| part.no_bounds.clone()).collect(),
             rows: Vec::new(),
             dormant: problem.pending.clone(),
             fixed: Vec::new(),
@@ -148,7 +151,7 @@ impl Node {
     }
 
     /// Drops the arcs that no copy can use if `atom` is to stay within `bounds`. Says whether that
-    /// bans a pattern in the basis.
+    /// bans a pattern in the basis, or an oracle has taken the bounds.
     pub(super) fn filter(
         &mut self,
         problem: &Problem<'_>,
@@ -161,6 +164,31 @@ impl Node {
         };
         let (part, bounds, mut bites) =
             (&problem.parts[index], less(bounds, &self.fixed_value(&atom.into())), false);
+        if let (Some(known), Atom::Variable(total) | Atom::Share(_, total)) =
+            (&mut self.boxes[index], atom)
+        {
+            let is_it = |&variable: &usize| part.variables.get(variable) == Some(&total);
+            let Some(variable) = [total].into_iter().chain(0..part.variables.len()).find(is_it)
+            else {
+                return false;
+            };
+            let clamped = |end: Option<Number>, none| {
+                end.map_or(none, |end| {
+                    end.clamp(i64::MIN.into(), i64::MAX.into()).to_i64().unwrap_or(none)
+                })
+            };
+            for (pattern, _, is_allowed) in
+                self.start.patterns.iter_mut().filter(|known| known.0.part == index)
+            {
+                *is_allowed &= bounds.contains(&atom.of(pattern));
+            }
+            Arc::make_mut(known).narrow(
+                variable,
+                clamped(bounds.lower, i64::MIN),
+                clamped(bounds.upper, i64::MAX),
+            );
+            return true;
+        }
         for (end, sign) in [(bounds.upper, Number::ONE), (bounds.lower, -Number::ONE)] {
             let (Some(end), Some(tape)) = (end, self.tapes[index].clone()) else { continue };
             let mut prices =

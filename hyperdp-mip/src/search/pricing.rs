@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Limits, Number, Result, invalid};
+use hyperdp_core::{EntryBounds, Limits, Number, Oracle, Result, invalid};
 use hyperdp_simplex::master::{Block, Column, Model, Multipliers, Offer, Pricer};
 use rayon::prelude::*;
 
 use super::node::Node;
 use super::record::{Point, Record};
 use super::sweep::{Prices, Sweeper};
-use crate::problem::{Atom, Part, Pattern, Problem, Row, less, summed};
+use crate::problem::{Atom, Part, Pattern, Problem, Row, Source, less, summed};
 
 /// With fewer steps than this in all, one thread prices sooner than several.
 const PARALLEL_STEPS: usize = 100_000;
@@ -152,12 +152,25 @@ pub(super) struct Pricing<'s, 'a> {
     pub(super) node: &'s Node,
     /// Whether each part may have a further copy.
     pub(super) is_open: Vec<bool>,
+    /// Each part's oracle within the node's bounds, if they are narrower than the problem's.
+    pub(super) bounded: &'s [Option<Box<dyn Oracle + 'a>>],
+    /// A part that has turned out to have no pattern within them, which ends the pricing with an error.
+    pub(super) empty: Option<usize>,
     /// What the fixed patterns cost.
     pub(super) spent: Number,
     /// The node's bound.
     pub(super) bound: Option<Number>,
     /// Whether that is a bound on the whole problem.
     pub(super) is_root: bool,
+}
+
+/// Each part's oracle within the node's bounds, if they are narrower than the problem's.
+pub(super) fn bounded<'a>(problem: &Problem<'a>, node: &Node) -> Vec<Option<Box<dyn Oracle + 'a>>> {
+    let within = |(part, bounds): (&Part<'a>, &Option<Arc<EntryBounds>>)| match *part.source {
+        Source::Oracle { model, .. } if *bounds != part.no_bounds => model.within(bounds.as_ref()?),
+        _ => None,
+    };
+    problem.parts.iter().zip(&node.boxes).map(within).collect()
 }
 
 impl Pricing<'_, '_> {
@@ -210,20 +223,12 @@ impl Pricer for Pricing<'_, '_> {
         let prices = prices(problem, node, multipliers);
         let offer = |(part, sweeper): (usize, &mut Sweeper)| {
             if !self.is_open[part] {
-                return Ok(Offer { least: Number::ZERO, patterns: Vec::new() });
+                return Ok(Some(Offer { least: Number::ZERO, patterns: Vec::new() }));
             }
             // A part with many copies needs many patterns in a basis.
             let more = if problem.parts[part].is_single() { 0 } else { problem.rows.len() / 4 };
-            match sweeper.offer(
-                problem,
-                (part, node.tapes[part].as_deref()),
-                &prices[part],
-                exactly,
-                more,
-            )? {
-                Some(offer) => Ok(offer),
-                None => invalid!("a block had a solution for some costs, and has none for others"),
-            }
+            let left = (part, node.tapes[part].as_deref(), self.bounded[part].as_deref());
+            sweeper.offer(problem, left, &prices[part], exactly, more)
         };
         let steps = node
             .tapes
@@ -237,6 +242,11 @@ impl Pricer for Pricing<'_, '_> {
             self.sweepers.iter_mut().enumerate().map(offer).collect()
         };
         let offers = offers.into_iter().collect::<Result<Vec<_>>>()?;
+        self.empty =
+            offers.iter().position(Option::is_none).filter(|&part| self.bounded[part].is_some());
+        let Some(offers) = offers.into_iter().collect::<Option<Vec<_>>>() else {
+            invalid!("a block had a solution for some costs, and has none for others")
+        };
         offers
             .iter()
             .flat_map(|offer| offer.patterns.first())

@@ -8,7 +8,7 @@ use hyperdp_simplex::master::{Bound, Ending, Guess, Master};
 
 use super::candidates::{Candidate, candidates, value};
 use super::node::{Node, needs_row};
-use super::pricing::{Pricing, model, prices};
+use super::pricing::{Pricing, bounded, model, prices};
 use super::record::{Point, Record, cost};
 use super::sweep::Sweeper;
 use crate::problem::{Constraint, Pattern, Problem, times};
@@ -82,11 +82,26 @@ impl<'a> Solver<'a> {
             node.start.patterns.iter_mut().for_each(|known| known.2 &= is_open[known.0.part]);
             let (spare, bound) = (2 * model.rows.len() + 10, node.bound.clone());
             let (record, sweepers) = (&mut self.record, &mut self.sweepers[..]);
-            let mut pricing = Pricing { record, sweepers, node, is_open, spent, bound, is_root };
+            let bounded = &bounded(problem, node);
+            let mut pricing = Pricing {
+                record,
+                sweepers,
+                node,
+                is_open,
+                bounded,
+                empty: None,
+                spent,
+                bound,
+                is_root,
+            };
             let mut master = Master::new(model, &node.start, &pricing);
             let settled = settle(&mut master, &mut pricing);
-            let Pricing { bound, spent, is_open, .. } = pricing;
+            let Pricing { bound, spent, is_open, empty, .. } = pricing;
             node.bound = bound;
+            if let Some(part) = empty {
+                node.use_up(part);
+                continue;
+            }
             self.work += master.lp().work() + master.rounds * (3000 + 50 * problem.columns.len());
             tracing::trace!("node {} took {} rounds of pricing", self.record.nodes, master.rounds);
             let relaxed = match settled? {

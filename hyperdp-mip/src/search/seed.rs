@@ -10,25 +10,32 @@ use super::branch::History;
 use super::node::Node;
 use super::relax::Solver;
 use super::tree::Tree;
+use super::{Search, Stop};
 use crate::layout::Layout;
 use crate::outcome::{Plan, Start};
 use crate::problem::{Atom, Constraint, Group, Problem, Source};
 
-/// The most nodes to spend on filling in a start, and on finding one of its derivations.
+/// The most nodes to spend on finding one derivation.
 const NODES: u64 = 500;
+/// Filling in a start may take this many steps, and ten times what the search has taken so far.
+const STEPS: usize = 200_000_000;
+
+impl Search<'_> {
+    /// Offers a solution that agrees with `start`, and says whether it found one.
+    pub(crate) fn seed(&mut self, start: &Start) -> Result<bool> {
+        let Some(node) = self.solver.agreeing(start)? else { return Ok(false) };
+        // The start is judged alone, so that a feasible one is known to be so even if it is no better.
+        let mut alone = Search::new(self.solver.record.problem);
+        let (mut stop, most) = (alone.begin_at(node)?, STEPS + 10 * self.solver.work());
+        while matches!(stop, Stop::Paused) && alone.solver.work() < most {
+            stop = alone.run(1)?;
+        }
+        alone.solver.record.best.iter().try_for_each(|best| self.solver.record.offer(&best.1))?;
+        Ok(alone.solver.record.best.is_some())
+    }
+}
 
 impl Solver<'_> {
-    /// Offers the best solution that agrees with `start`. Says whether there is one.
-    pub(crate) fn seed(&mut self, start: &Start) -> Result<bool> {
-        let problem = self.record.problem;
-        let Some(node) = self.agreeing(start)? else { return Ok(false) };
-        // The start is judged alone, so that a feasible one is known to be so even if it is no better.
-        let mut alone = Solver::new(problem);
-        Tree::new(node, None).run(&mut alone, &mut History::default(), NODES)?;
-        alone.record.best.iter().try_for_each(|best| self.record.offer(&best.1))?;
-        Ok(alone.record.best.is_some())
-    }
-
     fn agreeing(&mut self, start: &Start) -> Result<Option<Node>> {
         let (problem, layout) = (self.record.problem, self.record.problem.layout);
         let mut node = Node::root(problem);

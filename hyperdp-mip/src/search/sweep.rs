@@ -98,11 +98,12 @@ impl Sweeper {
         kept
     }
 
-    /// The least price of a part and its best pattern, and up to `more` others.
+    /// The least price of a part and its best pattern, and up to `more` others. The part is
+    /// given with what is left of its tape, or its oracle within bounds.
     pub(super) fn offer(
         &mut self,
         problem: &Problem<'_>,
-        (part, tape): (usize, Option<&Tape>),
+        (part, tape, bounded): (usize, Option<&Tape>, Option<&dyn Oracle>),
         prices: &Prices,
         exactly: bool,
         more: usize,
@@ -145,24 +146,26 @@ impl Sweeper {
                     .iter()
                     .zip(&prices.variables)
                     .map(|(cost, paid)| cost * &prices.scale - paid);
-                self.ask(*model, net.collect(), arc_weight * &prices.scale, exactly)?.map(
-                    |(least, best)| {
-                        let cost = Number::dot(costs, &best.point) + &best.arc_cost * arc_weight;
-                        let point = totals
-                            .iter()
-                            .zip(best.point)
-                            .map(|(&total, value)| (total, value.into()));
-                        Offer {
-                            least,
-                            patterns: vec![problem.pattern(
-                                part,
-                                cost,
-                                point.collect(),
-                                best.derivation,
-                            )],
-                        }
-                    },
-                )
+                self.ask(
+                    bounded.unwrap_or(*model),
+                    net.collect(),
+                    arc_weight * &prices.scale,
+                    exactly,
+                )?
+                .map(|(least, best)| {
+                    let cost = Number::dot(costs, &best.point) + &best.arc_cost * arc_weight;
+                    let point =
+                        totals.iter().zip(best.point).map(|(&total, value)| (total, value.into()));
+                    Offer {
+                        least,
+                        patterns: vec![problem.pattern(
+                            part,
+                            cost,
+                            point.collect(),
+                            best.derivation,
+                        )],
+                    }
+                })
             }
         };
         Ok(offer.map(|offer| Offer { least: offer.least - &prices.copy, ..offer }))
