@@ -30,9 +30,15 @@ struct Entry<'a> {
     name: Option<String>,
     #[serde(borrow)]
     model: &'a RawValue,
+    /// A `null` must not pass for a key that is left out.
+    #[serde(borrow, default, deserialize_with = "present")]
     copies: Option<&'a RawValue>,
     prefix: Option<String>,
     hull: Option<bool>,
+}
+
+fn present<'a, D: serde::Deserializer<'a>>(value: D) -> Result<Option<&'a RawValue>, D::Error> {
+    Deserialize::deserialize(value).map(Some)
 }
 
 struct Listed {
@@ -75,8 +81,10 @@ impl BlocksFile {
             blocks: Option<IgnoredAny>,
         }
         text.contains("\"blocks\"")
-            && serde_json::from_str::<Keys>(text)
-                .map_or(!text.contains("\"root\""), |keys| keys.blocks.is_some())
+            && serde_json::from_str::<Keys>(text).map_or(
+                text.find("\"root\"").is_none_or(|root| text.find("\"blocks\"") < Some(root)),
+                |keys| keys.blocks.is_some(),
+            )
     }
 
     /// Reads the text of a blocks file. The paths of its models start from `folder`.
@@ -105,6 +113,9 @@ impl BlocksFile {
                         .map_err(|error| at_block(error.at("its model")))?,
                 ),
             };
+            if model.0.root().is_none() {
+                tracing::warn!("the model of {title} has no derivation");
+            }
             let copies = entry
                 .copies
                 .map_or(Ok((1, Some(1))), |copies| read_copies(copies.get()))

@@ -120,6 +120,26 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Warns of own variables that look like slips for the blocks'.
+    pub(crate) fn warn_of_slips(&self) {
+        let names = self.totals.names().filter(|_| !self.own.is_empty());
+        let folded: HashMap<String, _> = names.map(|name| (name.to_lowercase(), name)).collect();
+        let doubt = |&column: &usize| {
+            let name = &self.rows.column_names()[column];
+            let is_idle = self.rows.column_terms(column).is_empty()
+                && self.rows.columns()[column].cost.is_zero();
+            let near = folded
+                .get(&name.to_lowercase())
+                .map(|near| format!("`{name}` is not the blocks' `{near}`"));
+            near.or_else(|| is_idle.then(|| format!("`{name}` is in no row and no block")))
+        };
+        self.own
+            .iter()
+            .filter_map(doubt)
+            .take(5)
+            .for_each(|doubt| tracing::warn!("{doubt}; is that a typo?"));
+    }
+
     pub(crate) fn variable_count(&self) -> usize {
         self.totals.len() + self.own.len()
     }

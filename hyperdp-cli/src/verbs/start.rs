@@ -58,6 +58,9 @@ fn from_json(document: &Value, totals: &Variables, blocks: &[(&str, Variables)])
     }
     for (position, (block, (name, variables))) in listed.iter().zip(blocks).enumerate() {
         let index: HashMap<_, _> = variables.names().zip(0..).collect();
+        if block.get("solutions").is_none() {
+            invalid!("block `{name}` has no `solutions`, so this is not what solve --json prints");
+        }
         for solution in list(&block["solutions"], "`solutions`")? {
             let mut point = vec![Number::ZERO; variables.len()];
             for (variable, value) in entries(&solution["variables"])? {

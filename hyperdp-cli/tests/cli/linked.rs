@@ -164,6 +164,8 @@ fn faults_in_a_blocks_file_are_named() {
         (r#"{"model": "halves.json", "copy": 2}"#, "unknown field `copy`"),
         (r#"{"model": {"root": "r"}}"#, "block 1: its model: missing field `arcs`"),
         (r#"{"model": "bad.json"}"#, "block 1: bad.json"),
+        (r#"{"model": "halves.json", "copies": null}"#, "not `null`"),
+        (r#"{"model": {"root": "r", "arcs": [{"head": "r"},]}}"#, "line 1 column"),
         ("", "`blocks` is empty"),
     ] {
         desk.write("bad.json", format!(r#"{{"blocks": [{block}]}}"#)).refuses(
@@ -185,12 +187,34 @@ fn faults_in_a_blocks_file_are_named() {
             "typo.lp: the row `wanted` names no block's variable: it has `C`",
         );
     }
+    desk.write("slips.lp", "st\n A + b >= 1\nBounds\n AB >= 2\nEnd");
+    let warnings = desk.run("solve blocks-v1.json --subject-to slips.lp").stderr;
+    assert!(
+        warnings.contains("`b` is not the blocks' `B`") && warnings.contains("`AB` is in no row"),
+        "{warnings}"
+    );
     desk.refuses("count blocks-v1.json", 2, "only be given to solve and export");
     desk.refuses("solve halves.json --gap 1%", 2, "--gap needs --subject-to");
-    desk.write("start.json", r#"{"blocks": [{"solutions": [{"variables": {"Z": 1}}]}, {}]}"#);
+    desk.write(
+        "start.json",
+        r#"{"blocks": [{"solutions": [{"variables": {"Z": 1}}]}, {"solutions": []}]}"#,
+    );
     desk.refuses(
         "solve blocks-v1.json --start start.json",
         2,
         "start.json: block `plate` has no variable `Z`",
     );
+}
+
+#[test]
+fn a_search_ends_where_unlimited_copies_can_make_up_for_any_choice() {
+    let desk = Desk::new();
+    let arcs = r#"[{"head": "s", "tails": ["t", "t"], "cost": 9},
+        {"head": "t", "adds": {"x": -2}, "cost": 33}, {"head": "t", "adds": {"x": 7}, "cost": -9}]"#;
+    let blocks = format!(
+        r#"{{"blocks": [{{"model": {{"root": "s", "arcs": {arcs}}}, "copies": [2, null]}}]}}"#
+    );
+    desk.write("b.json", blocks).write("b.lp", "st\n x <= 27\nBounds\n x free\nEnd");
+    // Two copies, with three of the four tails on the cheap arc.
+    assert_eq!(desk.json("solve b.json --subject-to b.lp --time-limit 20", 0)["objective"], 24);
 }
