@@ -26,6 +26,7 @@ Examples:
   hyperdp sample model.json --samples 3
   hyperdp hull orbitope --rows 3 --cols 2
   hyperdp separate lexmat --bound 3 --point point.csv
+  hyperdp tighten lexmat --rows 6 --bound 3 --upper upper.csv
   hyperdp compare lexmat --rows 5,10 --cols 3 --bound 3
 
 Exit codes: 0 yes, 1 a definite no, 2 bad usage or input, 3 a limit was reached or undecided."
@@ -77,6 +78,11 @@ pub(crate) enum Verb {
     /// Write a point as a convex combination of solutions, or cut it off
     #[command(after_help = "Example:\n  hyperdp separate lexmat --bound 3 --point point.csv")]
     Separate(Separate),
+    /// Find the least and greatest value that each entry can take within --lower and --upper
+    #[command(
+        after_help = "Example:\n  hyperdp tighten lexmat --rows 6 --bound 3 --upper upper.csv"
+    )]
+    Tighten(ModelArgs),
     /// Run every method that applies, side by side
     #[command(after_help = "Examples:
   hyperdp compare lexmat --costs costs.csv --bound 3
@@ -132,6 +138,12 @@ pub(crate) struct ModelArgs {
     /// lexmat: the largest entry, from 0 to 1e18; for compare, a list
     #[arg(long, value_name = "U", value_delimiter = ',', value_parser = whole::<u64>, allow_negative_numbers = true, help_heading = "Model")]
     pub(crate) bound: Vec<u64>,
+    /// The least value of each entry: a table of the matrix's shape, or one row that serves for all
+    #[arg(long, value_name = "FILE", help_heading = "Model")]
+    pub(crate) lower: Option<PathBuf>,
+    /// The greatest value of each entry, likewise
+    #[arg(long, value_name = "FILE", help_heading = "Model")]
+    pub(crate) upper: Option<PathBuf>,
     /// lexmat: allow equal rows
     #[arg(long, help_heading = "Model")]
     pub(crate) weak: bool,
@@ -337,7 +349,7 @@ pub(crate) struct Compare {
     /// Write CSV, JSON, a LaTeX table, SVG plots and the generated costs into this folder
     #[arg(short, long, value_name = "DIR")]
     pub(crate) output: Option<PathBuf>,
-    /// The costs to generate: a list of uniform, opposed, ties, nearly-full and decimal [default: uniform]
+    /// The costs to generate: a list of uniform, opposed, ties, nearly-full, decimal and positive [default: uniform]
     #[arg(long, value_name = "NAME", value_delimiter = ',', conflicts_with = "costs")]
     pub(crate) family: Vec<Family>,
     /// Seeds the generated costs
@@ -362,8 +374,10 @@ fn whole<T: TryFrom<i128>>(text: &str) -> Result<T, String> {
 fn share(text: &str) -> Result<f64, String> {
     let (digits, unit) = text.strip_suffix('%').map_or((text, 1.0), |digits| (digits, 0.01));
     let share =
-        digits.trim().parse::<f64>().ok().filter(|share| share.is_finite() && *share >= 0.0);
-    share.map(|share| share * unit).ok_or_else(|| "it must be a share such as 0.01 or 1%".into())
+        digits.trim().parse::<f64>().ok().filter(|share| (0.0..=1.0).contains(&(share * unit)));
+    share
+        .map(|share| share * unit)
+        .ok_or_else(|| "it must be a share from 0 to 1, such as 0.01 or 1%".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

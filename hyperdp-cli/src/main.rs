@@ -2,6 +2,7 @@
 
 mod allocator;
 mod args;
+mod bounds;
 mod compare;
 mod model;
 mod report;
@@ -32,6 +33,7 @@ fn dispatch(cli: &Cli) -> Result<Report> {
         Verb::Sample(args) => verbs::sample(args, sense),
         Verb::Hull(args) => verbs::hull(args),
         Verb::Separate(args) => verbs::separate(args),
+        Verb::Tighten(args) => verbs::tighten(args),
         Verb::Compare(args) => compare::compare(args, sense),
     }
 }

@@ -14,6 +14,7 @@ use hyperdp_orbitope::Orbitope;
 use hyperdp_polyhedra::Format;
 
 use crate::args::{Formulation, ModelArgs};
+use crate::bounds::BoundTables;
 use crate::report::FORMULA_STARTS;
 use crate::table::{self, Dialect, Remarks, Table};
 
@@ -80,6 +81,8 @@ impl ModelArgs {
             ("--strict", self.strict && !orbitope),
             ("--rows", !self.rows.is_empty() && !lexmat && !orbitope),
             ("--cols", !self.cols.is_empty() && !lexmat && !orbitope),
+            ("--lower", self.lower.is_some() && !lexmat && !orbitope),
+            ("--upper", self.upper.is_some() && !lexmat && !orbitope),
             ("--costs", self.costs.is_some() && source == Source::LinearFile),
         ];
         match misplaced.iter().find(|option| option.1) {
@@ -147,25 +150,59 @@ impl ModelArgs {
                     .as_deref()
                     .map(|path| self.read_matrix(path, self.table.dialect()))
                     .transpose()?;
-                let (rows, cols) =
-                    match (&costs, single("--rows", &self.rows)?, single("--cols", &self.cols)?) {
-                        (Some(table), ..) => (table.rows(), table.cols),
-                        (None, Some(rows), Some(cols)) => (rows, cols),
-                        _ => invalid!(
-                            "{} needs a shape: give --costs FILE, or --rows M --cols N",
-                            self.model.display()
-                        ),
-                    };
+                let tables = self.bound_tables()?;
+                let (rows, cols) = tables.shape().unzip();
+                let (rows, cols) = match (
+                    &costs,
+                    single("--rows", &self.rows)?.or(rows),
+                    single("--cols", &self.cols)?.or(cols),
+                ) {
+                    (Some(table), ..) => (table.rows(), table.cols),
+                    (None, Some(rows), Some(cols)) => (rows, cols),
+                    _ => invalid!(
+                        "{} needs a shape: give --costs FILE, or --rows M --cols N",
+                        self.model.display()
+                    ),
+                };
                 let objective = Objective::new(
                     sense.unwrap_or_default(),
                     costs.map(|table| table.values).unwrap_or_default(),
                 );
-                Ok((self.built_in(rows, cols, single("--bound", &self.bound)?)?, objective))
+                Ok((
+                    self.built_in(rows, cols, single("--bound", &self.bound)?, &tables)?,
+                    objective,
+                ))
             }
         }
     }
 
-    pub(crate) fn built_in(&self, rows: usize, cols: usize, bound: Option<u64>) -> Result<Model> {
+    pub(crate) fn bound_tables(&self) -> Result<BoundTables<'_>> {
+        let dialect = Dialect { trusts_numbers: true, ..self.table.dialect() };
+        let [lower, upper] = [&self.lower, &self.upper].map(|path| {
+            path.as_deref()
+                .map(|path| read_table(path, dialect).map(|read| (path, read.0)))
+                .transpose()
+        });
+        Ok(BoundTables([lower?, upper?]))
+    }
+
+    pub(crate) fn built_in(
+        &self,
+        rows: usize,
+        cols: usize,
+        bound: Option<u64>,
+        tables: &BoundTables<'_>,
+    ) -> Result<Model> {
+        Ok(match (self.unbounded(rows, cols, bound)?, tables.bounds(rows, cols)?) {
+            (Model::Lexmat(lexmat), Some(bounds)) => Model::Lexmat(lexmat.with_bounds(&bounds)?),
+            (Model::Orbitope(orbitope), Some(bounds)) => {
+                Model::Orbitope(orbitope.with_bounds(&bounds)?)
+            }
+            (model, _) => model,
+        })
+    }
+
+    fn unbounded(&self, rows: usize, cols: usize, bound: Option<u64>) -> Result<Model> {
         if self.source()? == Source::Orbitope {
             return Ok(Model::Orbitope(
                 Orbitope::new(self.kind.unwrap_or_default(), rows, cols)?.strict(self.strict),

@@ -26,7 +26,7 @@ pub(super) fn instances(args: &Compare, sense: Option<Sense>) -> Result<Vec<Inst
     let with_bound = |name: String, bound: Option<u64>| {
         bound.map_or(name.clone(), |bound| format!("{name} u={bound}"))
     };
-    let mut instances = Vec::new();
+    let (mut instances, tables) = (Vec::new(), model.bound_tables()?);
     if model.costs.is_some() || !is_built_in {
         if !args.family.is_empty() {
             invalid!("--family does not apply to {}", model.model.display());
@@ -42,7 +42,7 @@ pub(super) fn instances(args: &Compare, sense: Option<Sense>) -> Result<Vec<Inst
             let (name, objective) = (with_bound(name.clone(), bound), objective.clone());
             instances.push(Instance {
                 name,
-                model: model.built_in(rows, cols, bound)?,
+                model: model.built_in(rows, cols, bound, &tables)?,
                 objective,
                 bound,
                 family: None,
@@ -66,7 +66,7 @@ pub(super) fn instances(args: &Compare, sense: Option<Sense>) -> Result<Vec<Inst
                     (Some((rows, cols, bound)), _) => (rows, cols, Some(bound)),
                     (None, (cols, rows, _)) => (rows, cols, None),
                 };
-                let built = model.built_in(rows, cols, bound)?;
+                let built = model.built_in(rows, cols, bound, &tables)?;
                 let objective =
                     Objective::new(sense.unwrap_or_default(), family.costs(rows, cols, args.seed)?);
                 instances.push(Instance {

@@ -7,9 +7,11 @@ mod linked;
 mod query;
 mod solve;
 mod start;
+mod tighten;
 
 pub(crate) use check::check;
 pub(crate) use export::export;
 pub(crate) use geometry::{hull, separate};
 pub(crate) use query::{count, sample};
 pub(crate) use solve::{solve, verify};
+pub(crate) use tighten::tighten;

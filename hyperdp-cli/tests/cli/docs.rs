@@ -37,9 +37,10 @@ fn every_command_in_the_manual_runs() {
 fn every_verb_has_an_example_that_runs() {
     let desk = Desk::new();
     desk.json("solve lexmat --costs costs.csv --bound 3 --certificate proof.json", 0);
-    for verb in
-        ["solve", "verify", "check", "export", "count", "sample", "hull", "separate", "compare"]
-    {
+    for verb in [
+        "solve", "verify", "check", "export", "count", "sample", "hull", "separate", "tighten",
+        "compare",
+    ] {
         let help = desk.run(&format!("{verb} --help")).stdout;
         let examples: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("  hyperdp ")).collect();

@@ -1,5 +1,6 @@
 //! Tests of the `hyperdp` binary, run as a user runs it.
 
+mod bounds;
 mod docs;
 mod limits;
 mod linked;
