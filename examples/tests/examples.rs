@@ -3,6 +3,8 @@
 //! The ignored tests read public instances from `../shared/data`, beside the checkout.
 #![allow(dead_code)]
 
+#[path = "../all_different.rs"]
+mod all_different;
 #[path = "../assignment.rs"]
 mod assignment;
 #[path = "../bin_packing.rs"]
@@ -25,11 +27,15 @@ mod lex_interval;
 mod lot_sizing;
 #[path = "../matrix_chain.rs"]
 mod matrix_chain;
+#[path = "../symresack.rs"]
+mod symresack;
 #[path = "../two_stage.rs"]
 mod two_stage;
 
 #[path = "examples/linked.rs"]
 mod linked;
+#[path = "examples/relatives.rs"]
+mod relatives;
 
 use hyperdp_core::{Hypergraph, Objective, Sense, TagStatus};
 use rand::{RngExt, SeedableRng};
