@@ -117,7 +117,7 @@ def lotsizing(_: Path) -> None:
 
 
 def compact_lots(folder: Path) -> Path:
-    """The usual model, with stocks and big-M set-ups, of the instance whose states are ITEM_PERIOD_STOCK."""
+    """The usual model, with stocks and big-M set-ups. The states are named ITEM_PERIOD_STOCK."""
     output(HYPERDP, "export", CASES / "lots.hdp", "-o", folder / "lots.json")
     demands, holding, setups = {}, {}, {}
     arcs = [

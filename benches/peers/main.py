@@ -20,10 +20,12 @@ from typing import Any
 import growth
 import linked
 import numpy as np
+import pruning
 from measure import (
     DATA,
     HYPERDP,
     ROOT,
+    beside_release,
     heading,
     hyperdp,
     output,
@@ -114,15 +116,6 @@ def pricing(_: Path) -> None:
             f"{old * 1e9:.2f} ns",
             f"{old / own:.1f}",
         )
-
-
-def beside_release(*arguments: object) -> tuple[float, float, Any]:
-    """The least times of a command and of the release's, taken in turn, and the result."""
-    binaries = (HYPERDP, released("hyperdp"))
-    runs = [[timed(binary, *arguments, "--json", runs=3) for binary in binaries] for _ in range(3)]
-    (own, text), (old, theirs) = (min(side) for side in zip(*runs, strict=True))
-    assert json.loads(text)["objective"] == json.loads(theirs)["objective"]
-    return own, old, json.loads(text)
 
 
 def budgeted(
@@ -304,6 +297,8 @@ GROUPS: dict[str, Callable[[Path], None]] = {
     group.__name__: group
     for group in (
         rust,
+        pruning.pruning,
+        pruning.bounded,
         compact,
         knapsack,
         relaxation,

@@ -53,7 +53,7 @@ def rust_benchmarks() -> str:
 
 @cache
 def released(program: str) -> str:
-    """The `hyperdp` command or the Rust `benchmarks` of the last release, built from the history."""
+    """The `hyperdp` command or the Rust `benchmarks` of the last release, from the history."""
     folder = ROOT / "target" / f"source-{RELEASE}"
     if not folder.exists():
         archive = subprocess.run(
@@ -66,6 +66,15 @@ def released(program: str) -> str:
         return build_benchmarks(*place)
     subprocess.run(["cargo", "build", "--quiet", "--locked", "--release", *place], check=True)
     return str(folder / "target" / "release" / "hyperdp")
+
+
+def beside_release(*arguments: object, rounds: int = 3) -> tuple[float, float, Any]:
+    """The least times of a command and of the release's, taken in turn, and the result."""
+    binaries = (HYPERDP, released("hyperdp"))
+    runs = [[timed(binary, *arguments, "--json") for binary in binaries] for _ in range(rounds)]
+    (own, text), (old, theirs) = (min(side) for side in zip(*runs, strict=True))
+    assert json.loads(text)["objective"] == json.loads(theirs)["objective"]
+    return own, old, json.loads(text)
 
 
 def peer(name: str, path: Path, limit: float, threads: int = 2) -> Any:

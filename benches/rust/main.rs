@@ -5,14 +5,12 @@
 mod engine;
 mod knapsack;
 mod plain;
-mod rate;
 mod tuned;
 
 use std::time::Instant;
 
-const GROUPS: [(&str, fn()); 5] = [
+const GROUPS: [(&str, fn()); 4] = [
     ("plain", tuned::against_plain_loops),
-    ("rate", tuned::against_the_machine),
     ("scaling", engine::scaling),
     ("tags", engine::tags),
     ("recognition", engine::recognition),
