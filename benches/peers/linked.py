@@ -13,6 +13,7 @@ import subprocess
 import time
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from measure import DATA, HYPERDP, ROOT, heading, output, peer, released, row, seconds, timed
 
@@ -119,7 +120,8 @@ def lotsizing(_: Path) -> None:
 def compact_lots(folder: Path) -> Path:
     """The usual model, with stocks and big-M set-ups. The states are named ITEM_PERIOD_STOCK."""
     output(HYPERDP, "export", CASES / "lots.hdp", "-o", folder / "lots.json")
-    demands, holding, setups = {}, {}, {}
+    holding: dict[Any, Any] = {}
+    demands, setups = {}, {}
     arcs = [
         arc
         for arc in json.loads((folder / "lots.json").read_text())["arcs"]
