@@ -13,12 +13,11 @@ fn solving_again_allocates_nothing() {
         })
         .unwrap();
     let mut solver = Solver::new(&graph).unwrap();
-    assert!(allocation_counter::measure(|| drop(Solver::<i64>::new(&graph))).count_total > 0);
     let first = allocation_counter::measure(|| {
         assert_eq!(solver.solve(Sense::Minimize, &[1i64; 20]).unwrap(), Some(0))
     });
     let again = allocation_counter::measure(|| {
         assert_eq!(solver.solve(Sense::Maximize, &[1; 20]).unwrap(), Some(10))
     });
-    assert!(first.count_total == 0 && again.count_total == 0);
+    assert!(first.count_total > 0 && again.count_total == 0);
 }

@@ -58,7 +58,7 @@ impl Hypergraph {
     }
 }
 
-/// Solves one hypergraph for one vector of machine numbers after another, without allocating.
+/// Solves one hypergraph for one vector of machine numbers after another. Only the first call allocates.
 ///
 /// It is several times quicker than [`Hypergraph::solve`] where arcs have one tail, or two and no
 /// effect, and for that it holds a second, flatter copy of the arcs.
@@ -109,11 +109,11 @@ impl<'g, W: Weight> Solver<'g, W> {
                 let slots = vec![W::default(); tape.slot_count()];
                 (tape, arcs, slots)
             }),
-            trace: Trace::with_room(graph.state_count()),
+            trace: Trace::default(),
             constants: graph.effects.constants.iter().map(convert).collect::<Result<_>>()?,
             table: Table::new(graph)?,
             point: vec![0; graph.variables.len()],
-            demands: std::collections::BinaryHeap::with_capacity(graph.state_count().min(1 << 16)),
+            demands: Default::default(),
             solved: false,
         })
     }
@@ -133,6 +133,10 @@ impl<'g, W: Weight> Solver<'g, W> {
             invalid!("the cost of {} is not a finite number", graph.variables.name(variable));
         }
         let Some(root) = graph.root() else { return Ok(None) };
+        if self.demands.capacity() == 0 {
+            self.trace = Trace::with_room(graph.state_count());
+            self.demands.reserve(graph.state_count().min(1 << 16));
+        }
         let sign = if sense == Sense::Minimize { 1 } else { -1 };
         self.table.price(costs, &self.constants, sign)?;
         let least = match self.solve_on_tape()? {
