@@ -72,17 +72,14 @@ impl<'a> Bounded<'a> {
     pub(crate) fn size(&self) -> Size {
         let (lexmat, mut size, mut depth) = (self.lexmat, Size::default(), 0);
         for (col, cuts) in self.cuts.iter().enumerate() {
+            let splits = |depth, low, high| {
+                Size::of_splits(lexmat.rows, depth, lexmat.room(col, low), lexmat.room(col, high))
+            };
             let mut open: Vec<u64> = cuts.windows(2).map(|pair| pair[1] - pair[0]).collect();
             for (&values, rest) in
                 open.iter().zip(cuts.iter().skip(1).map(|cut| cuts[cuts.len() - 1] - cut))
             {
-                size = size
-                    + Size::of_splits(
-                        lexmat.rows,
-                        depth,
-                        lexmat.room(col, values),
-                        lexmat.room(col, rest),
-                    );
+                size = size + splits(depth, values, rest);
                 depth += usize::from(rest > 0);
             }
             let mut stages = BTreeMap::new();
@@ -96,13 +93,7 @@ impl<'a> Bounded<'a> {
                 }
             }
             for (low, high) in stages.into_values().rev() {
-                size = size
-                    + Size::of_splits(
-                        lexmat.rows,
-                        depth,
-                        lexmat.room(col, low),
-                        lexmat.room(col, high),
-                    );
+                size = size + splits(depth, low, high);
                 depth += 1;
             }
         }
