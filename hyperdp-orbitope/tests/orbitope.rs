@@ -19,6 +19,21 @@ fn holds(kind: Kind, cols: usize, strict: bool, point: &[i128]) -> bool {
         && point.chunks(cols).all(|row| ones.contains(&row.iter().sum::<i128>()))
 }
 
+fn assert_finds_the_best(
+    orbitope: &Orbitope,
+    members: &BTreeSet<Vec<i128>>,
+    random: &mut ChaCha8Rng,
+) {
+    let costs: Vec<Number> =
+        (0..orbitope.variables().len()).map(|_| random.random_range(-9..=9).into()).collect();
+    let best = orbitope.solve(&Objective::maximize(costs.clone())).unwrap();
+    assert!(best.as_ref().is_none_or(|best| members.contains(&best.point)));
+    assert_eq!(
+        best.map(|best| best.objective),
+        members.iter().map(|point| Number::dot(&costs, point)).max()
+    );
+}
+
 #[test]
 fn each_model_has_one_derivation_for_each_matrix() {
     let random = &mut ChaCha8Rng::seed_from_u64(0);
@@ -54,14 +69,7 @@ fn each_model_has_one_derivation_for_each_matrix() {
                 "{orbitope:?}"
             );
 
-            let costs: Vec<Number> =
-                (0..rows * cols).map(|_| random.random_range(-9..=9).into()).collect();
-            let best = orbitope.solve(&Objective::maximize(costs.clone())).unwrap();
-            assert!(best.as_ref().is_none_or(|best| members.contains(&best.point)));
-            assert_eq!(
-                best.map(|best| best.objective),
-                members.iter().map(|point| Number::dot(&costs, point)).max()
-            );
+            assert_finds_the_best(&orbitope, &members, random);
         }
     }
 }
@@ -97,14 +105,7 @@ fn fixed_entries_leave_the_matrices_of_enumeration() {
             "{orbitope:?}"
         );
 
-        let costs: Vec<Number> =
-            (0..rows * cols).map(|_| random.random_range(-9..=9).into()).collect();
-        let best = orbitope.solve(&Objective::maximize(costs.clone())).unwrap();
-        assert!(best.as_ref().is_none_or(|best| members.contains(&best.point)));
-        assert_eq!(
-            best.map(|best| best.objective),
-            members.iter().map(|point| Number::dot(&costs, point)).max()
-        );
+        assert_finds_the_best(&orbitope, &members, random);
 
         let values = |cell: usize| members.iter().map(move |point| point[cell] as i64);
         let extremes: Option<(Vec<_>, Vec<_>)> =
