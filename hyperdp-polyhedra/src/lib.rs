@@ -20,6 +20,7 @@ mod description;
 mod file;
 mod hull;
 mod integrality;
+mod lines;
 mod polyhedron;
 mod separate;
 
