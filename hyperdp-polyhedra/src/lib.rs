@@ -13,21 +13,19 @@
 //! # Ok::<(), hyperdp_core::Error>(())
 //! ```
 
-mod against;
 mod cdd;
 mod cone;
 mod description;
 mod file;
-mod hull;
 mod integrality;
 mod lines;
 mod polyhedron;
+mod region;
 mod separate;
 
-pub use against::{Comparison, against};
 pub use description::Description;
 pub use file::{Format, read_system};
-pub use hull::hull;
 pub use integrality::{Integrality, Method, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
+pub use region::{Comparison, against, hull};
 pub use separate::{Separation, separate};

@@ -10,8 +10,8 @@ use hyperdp_simplex::master::{
 
 use crate::Inequality;
 use crate::cone::negated;
-use crate::hull::lowest;
 use crate::polyhedron::with_lead;
+use crate::region::lowest;
 
 /// After this many points, any violated inequality will do.
 const PATIENCE: usize = 300;

@@ -6,8 +6,8 @@ use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Oracle, Result, invalid};
 use hyperdp_simplex::{Lp, Outcome};
 
+use super::model::violator;
 use crate::cone::negated;
-use crate::hull::violator;
 use crate::polyhedron::with_lead;
 use crate::{Inequality, hull};
 
