@@ -1,5 +1,6 @@
 //! Questions about any hypergraph, all built on one bottom-up sweep.
 
+mod batch;
 mod best;
 mod outside;
 mod prices;

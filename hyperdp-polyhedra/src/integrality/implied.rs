@@ -1,7 +1,7 @@
 //! Bounds on flows and on defined variables spoil nothing if the flow rows already imply them.
 //! The flow system is a dynamic program, so a sweep finds the extreme of each.
 
-use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result, Variables};
+use hyperdp_core::{Error, Hypergraph, Limits, Number, Result, Variables};
 use rayon::prelude::*;
 
 use super::flow::Flow;
@@ -58,29 +58,34 @@ fn verify(flow: &Flow<'_>) -> Result<Option<Unproved>> {
         graph = compile(flow, &capped)?;
     }
 
-    let limits = Limits::current();
-    // Whether `constant + weights · (the graph's variables)` is never negative.
-    let holds = |weights: Vec<Number>, constant: Number| -> Result<bool> {
-        let least = limits.run(|| graph.solve(&Objective::minimize(weights)))?;
-        Ok(least.is_none_or(|least| (least.objective + constant).signum() >= 0))
+    // Each end of a range, as the variable, its place if it is a defined one, and the side.
+    let of_arcs = capped.iter().map(|&arc| (arc, None, true));
+    let of_defined =
+        bounded.iter().flat_map(|&at| [true, false].map(|side| (defined[at].0, Some(at), side)));
+    let ends = of_arcs
+        .chain(of_defined)
+        .filter(|&(column, _, is_upper)| !is_upper || upper(column).is_some());
+    let (ends, places, limits) = (Vec::from_iter(ends), places_of_rows(flow), Limits::current());
+    // The distance to an end, as weights on the graph's variables and a constant.
+    let room = |&(column, place, is_upper): &(usize, Option<usize>, bool)| {
+        let (mut weights, constant) =
+            place.map(|at| definition(flow, &places, at)).unwrap_or_default();
+        weights.resize(defined.len() + capped.len(), Number::ZERO);
+        if let Ok(at) = capped.binary_search(&column) {
+            weights[defined.len() + at] = Number::ONE;
+        }
+        match upper(column).filter(|_| is_upper) {
+            Some(upper) => (crate::cone::negated(&weights), Number::from(upper) - constant),
+            None => (weights, constant),
+        }
     };
-    let within = |weights: Vec<Number>, constant: Number, column: usize| -> Result<bool> {
-        let below =
-            |upper: i64| holds(crate::cone::negated(&weights), Number::from(upper) - &constant);
-        Ok(upper(column).map_or(Ok(true), below)? && holds(weights, constant)?)
-    };
-    let count = defined.len() + capped.len();
-    let of_arcs = capped.par_iter().enumerate().map(|(at, &arc)| {
-        let unit = (0..count).map(|other| Number::from(i32::from(other == defined.len() + at)));
-        Ok((!within(unit.collect(), Number::ZERO, arc)?).then_some(Unproved(None)))
+    let broken = ends.par_chunks(Hypergraph::BATCH).map(|batch| {
+        let (weights, constants): (Vec<_>, Vec<_>) = batch.iter().map(room).unzip();
+        let least = limits.run(|| graph.least_values(&weights))?;
+        let at = least.iter().zip(constants).position(|(least, own)| (least + own).signum() < 0);
+        Ok(at.map(|at| Unproved(batch[at].1)))
     });
-    let places = places_of_rows(flow);
-    let of_defined = bounded.par_iter().map(|&at| {
-        let (mut weights, constant) = definition(flow, &places, at);
-        weights.resize(count, Number::ZERO);
-        Ok((!within(weights, constant, defined[at].0)?).then_some(Unproved(Some(at))))
-    });
-    of_arcs.chain(of_defined).find_map_first(Result::transpose).transpose()
+    broken.find_map_first(Result::transpose).transpose()
 }
 
 /// For each peeled row, its place in the order of peeling.
