@@ -19,6 +19,8 @@ pub struct Proof {
     /// The prices of the rows: a column helps if its cost is below their sum over its entries. If
     /// the program is infeasible, every cost counts as 0.
     pub duals: Fractions,
+    /// If the program is unbounded, a direction in which it is: each column's rate, unless that is 0.
+    pub ray: Vec<(usize, Number)>,
 }
 
 /// A basis of a program, and its exact values.
@@ -30,6 +32,7 @@ pub struct Exact<'a> {
     values: Fractions,
     lifter: Lifter,
     duals: Fractions,
+    ray: Vec<(usize, Number)>,
     stalled: usize,
     /// About how many multiplications of machine words it has made.
     pub work: usize,
@@ -78,7 +81,17 @@ impl<'a> Exact<'a> {
         let (values, duals) = (lifter.solve(&load)?, Fractions::of(&[]));
         let work =
             50 * (lifter.size() + variables.len()) * (1 + values.denominator.magnitude() / 32);
-        Ok(Self { variables, places, basis, values, lifter, duals, stalled: 0, work })
+        Ok(Self {
+            variables,
+            places,
+            basis,
+            values,
+            lifter,
+            duals,
+            ray: Vec::new(),
+            stalled: 0,
+            work,
+        })
     }
 
     /// The bound of a row's basic variable on one side, in the units of `values`.
@@ -103,7 +116,7 @@ impl<'a> Exact<'a> {
     }
 
     /// Whether the one basic variable `suspect` shows the program to be infeasible.
-    pub(crate) fn is_hopeless(&mut self, suspect: usize) -> Result<bool> {
+    pub fn is_hopeless(&mut self, suspect: usize) -> Result<bool> {
         let broken = |row: usize| if self.basis[row] == suspect { self.violation(row) } else { 0 };
         let costs: Vec<Number> = (0..self.basis.len()).map(|row| broken(row).into()).collect();
         self.duals = self.lifter.solve_row(&costs)?;
@@ -122,7 +135,11 @@ impl<'a> Exact<'a> {
         Ok(match self.price(is_feasible) {
             None if is_feasible => Some(Outcome::Optimal),
             None => Some(Outcome::Infeasible),
-            Some((entering, rises)) => (!self.push(entering, rises)?).then_some(Outcome::Unbounded),
+            Some((entering, rises)) if self.push(entering, rises)? => None,
+            Some((entering, rises)) => {
+                self.ray = self.edge(entering, rises)?;
+                Some(Outcome::Unbounded)
+            }
         })
     }
 
@@ -153,6 +170,16 @@ impl<'a> Exact<'a> {
             .iter()
             .for_each(|(row, value)| column[*row] = value.clone());
         self.lifter.solve(&column)
+    }
+
+    /// How the columns move with a nonbasic variable.
+    fn edge(&self, entering: usize, rises: bool) -> Result<Vec<(usize, Number)>> {
+        let moves = self.basis.iter().copied().zip(self.rates(entering)?.to_vec());
+        let moves = moves.chain([(entering, -Number::ONE)]).filter(|entry| !entry.1.is_zero());
+        let of_column = |(index, rate): (usize, Number)| {
+            Some((index.checked_sub(self.basis.len())?, if rises { -rate } else { rate }))
+        };
+        Ok(moves.filter_map(of_column).collect())
     }
 
     /// Moves a nonbasic variable until something blocks it. Returns false if nothing does.
@@ -206,14 +233,15 @@ impl<'a> Exact<'a> {
         Fractions { denominator: point.denominator * denominator, ..point }
     }
 
-    pub(crate) fn proof(&self, outcome: Outcome) -> Proof {
-        Proof { outcome, point: self.point(), duals: self.duals.clone() }
+    /// The proof of the `outcome` that [`step`](Self::step) gave.
+    pub fn proof(&self, outcome: Outcome) -> Proof {
+        Proof { outcome, point: self.point(), duals: self.duals.clone(), ray: self.ray.clone() }
     }
 
     /// Moves from a feasible basis to a minimal face, and returns a basis of the polyhedron's lines,
     /// each as columns and entries.
     pub fn reach_face(&mut self) -> Result<Vec<Vec<(usize, Number)>>> {
-        let (variables, rows) = (self.variables, self.basis.len());
+        let variables = self.variables;
         let free =
             || (0..variables.len()).filter(|&index| variables[index].bounds == Default::default());
         for index in free() {
@@ -221,12 +249,8 @@ impl<'a> Exact<'a> {
                 || self.push(index, true)?
                 || self.push(index, false)?;
         }
-        let line = |index: usize| {
-            let moves = self.basis.iter().copied().zip(self.rates(index)?.to_vec());
-            let moves = moves.chain([(index, -Number::ONE)]).filter(|entry| !entry.1.is_zero());
-            Ok(moves.filter_map(|(index, rate)| Some((index.checked_sub(rows)?, rate))).collect())
-        };
-        free().filter(|&index| self.places[index] != Place::Basic).map(line).collect()
+        let lines = free().filter(|&index| self.places[index] != Place::Basic);
+        lines.map(|index| self.edge(index, false)).collect()
     }
 
     /// Costs that only the current face minimises: the sum of the bounds that define it.

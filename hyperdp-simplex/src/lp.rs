@@ -146,18 +146,25 @@ impl Lp {
     /// Solves in floats. The outcome is a guess, and `None` if they cannot even make one.
     pub fn guess(&mut self) -> Result<Option<Outcome>> {
         let ending = self.floats().solve()?;
+        Ok(self.note(ending))
+    }
+
+    fn note(&mut self, ending: Option<(Outcome, usize)>) -> Option<Outcome> {
         self.suspect =
             ending.filter(|ending| ending.0 == Outcome::Infeasible).map(|ending| ending.1);
-        Ok(ending.map(|ending| ending.0))
+        ending.map(|ending| ending.0)
+    }
+
+    /// The variable that floats could not bring within its bounds, for [`Exact::is_hopeless`].
+    pub fn suspect(&self) -> Option<usize> {
+        self.suspect
     }
 
     /// Whether floats find a feasible basis, from which to [`walk`](Self::walk) with the current costs.
     /// They give up once the [`work`](Self::work) passes `budget`.
     pub fn start_walk(&mut self, budget: usize) -> Result<bool> {
-        Ok(self
-            .floats()
-            .reach_feasibility(budget)?
-            .is_some_and(|ending| ending.0 == Outcome::Optimal))
+        let ending = self.floats().reach_feasibility(budget)?;
+        Ok(self.note(ending) == Some(Outcome::Optimal))
     }
 
     /// Moves to a better neighbouring vertex in floats. Returns false if there is none.

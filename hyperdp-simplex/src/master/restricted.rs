@@ -233,7 +233,7 @@ impl<P: Clone> Master<P> {
     /// Generates columns in rationals until the end is certain.
     pub fn prove(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Ending<P>> {
         loop {
-            let Proof { outcome, point, duals } = self.solve_exactly()?;
+            let Proof { outcome, point, duals, .. } = self.solve_exactly()?;
             let scale = match outcome {
                 Outcome::Unbounded => return Ok(Ending::Unbounded),
                 Outcome::Infeasible => Number::ZERO,
