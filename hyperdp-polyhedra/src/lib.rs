@@ -13,15 +13,18 @@
 //! # Ok::<(), hyperdp_core::Error>(())
 //! ```
 
+mod bits;
 mod cdd;
 mod cone;
 mod description;
+mod effort;
 mod file;
 mod integrality;
 mod lines;
 mod polyhedron;
 mod region;
 mod separate;
+mod unimodular;
 
 pub use description::Description;
 pub use file::{Format, read_system};
@@ -29,3 +32,4 @@ pub use integrality::{Integrality, Method, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
 pub use region::{Comparison, against, hull};
 pub use separate::{Separation, separate};
+pub use unimodular::{Line, Piece, PieceKind, Unimodularity, unimodular};

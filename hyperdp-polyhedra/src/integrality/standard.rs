@@ -71,7 +71,7 @@ impl Standard {
             let bounds =
                 implied.fold(column.bounds.clone(), |bounds, implied| bounds.intersect(&implied));
             let (origin, direction, range) = normalized(&bounds)?;
-            let start = columns.entries.len();
+            let start = columns.entry_count();
             for (row, value) in terms.iter().filter(|term| !is_dropped[term.0]) {
                 let divisor = &scales[*row].0;
                 let value = if *divisor == 1 { value.to_i64() } else { (value / divisor).to_i64() }
@@ -80,12 +80,12 @@ impl Standard {
                     rhs[*row] = rhs[*row].checked_sub(i128::from(value) * i128::from(origin))?;
                 }
                 if range != Range::UpTo(Some(0)) {
-                    columns.entries.push((*row as u32, value * direction));
+                    columns.add(*row, value * direction);
                 }
             }
             // A variable that is fixed, or in no row, has no more to say.
-            if columns.entries.len() > start {
-                columns.ends.push(columns.entries.len());
+            if columns.entry_count() > start {
+                columns.end_line();
                 ranges.push(range);
                 origins.push(index);
                 kinds.push(hasher.hash_one((&bounds, column.integer)));
@@ -99,8 +99,8 @@ impl Standard {
             let (origin, direction, range) = normalized(&bounds.rounded_inwards())?;
             rhs[row] = rhs[row].checked_add(origin.into())?;
             if range != Range::UpTo(Some(0)) {
-                columns.entries.push((row as u32, -direction));
-                columns.ends.push(columns.entries.len());
+                columns.add(row, -direction);
+                columns.end_line();
                 ranges.push(range);
             }
         }
