@@ -1,17 +1,19 @@
 //! The double description method: the rays of a cone, kept up to date as constraints arrive.
 
-use hyperdp_core::{Error, Limits, Number, Result};
+use hyperdp_core::{Number, Result};
 use rayon::prelude::*;
+
+use crate::bits::{self, Bits};
+use crate::effort::Effort;
+use crate::incidence::Incidence;
 
 pub(crate) type Vector = Vec<Number>;
 
-/// A set of small numbers, as bits.
-type Bits = Vec<u64>;
+/// Less work than this many word operations is not worth sharing among threads.
+const SHARED: usize = 1 << 15;
 
 pub(crate) struct Ray {
     pub(crate) vector: Vector,
-    /// The inequalities that it meets with equality.
-    tight: Bits,
     /// The caller knows that no later constraint cuts it off.
     pub(crate) is_final: bool,
 }
@@ -22,12 +24,11 @@ pub(crate) struct Cone {
     pub(crate) rays: Vec<Ray>,
     equations: Vec<Vector>,
     /// Those that cut something off when they came.
-    inequalities: Vec<Vector>,
+    pub(crate) inequalities: Vec<Vector>,
+    incidence: Incidence,
     /// The rank of the inequalities.
     rank: usize,
-    /// How many more word operations it may spend.
-    budget: u64,
-    limits: Limits,
+    pub(crate) effort: Effort,
 }
 
 /// A cone's linear part and the rest, as equations and facets or as lines and rays.
@@ -36,8 +37,8 @@ pub(crate) type Sides = (Vec<Vector>, Vec<Vector>);
 impl Cone {
     /// The subspace that `equations` define.
     pub(crate) fn new(dimension: usize, equations: Vec<Vector>, budget: u64) -> Result<Self> {
-        let limits = Limits::current();
-        limits.require("listing vertices or facets", 48 * (dimension as u128).pow(2))?;
+        let effort = Effort::new(budget, "there are too many vertices to list");
+        effort.limits.require("listing vertices or facets", 48 * (dimension as u128).pow(2))?;
         let lines = (0..dimension)
             .map(|i| (0..dimension).map(|j| Number::from(i32::from(i == j))).collect())
             .collect();
@@ -46,9 +47,9 @@ impl Cone {
             rays: Vec::new(),
             equations: Vec::new(),
             inequalities: Vec::new(),
+            incidence: Incidence::default(),
             rank: 0,
-            budget,
-            limits,
+            effort,
         };
         for equation in equations {
             if cone.cut_line(&equation)?.is_some() {
@@ -58,18 +59,10 @@ impl Cone {
         Ok(cone)
     }
 
-    fn spend(&mut self, work: usize) -> Result<()> {
-        self.budget = self
-            .budget
-            .checked_sub(work as u64)
-            .ok_or_else(|| Error::TooLarge("there are too many vertices to list".into()))?;
-        self.limits.check()
-    }
-
     /// Removes a line on which `normal` is positive, if there is one, and shears everything else
     /// along it into the hyperplane.
     fn cut_line(&mut self, normal: &[Number]) -> Result<Option<Vector>> {
-        self.spend(4 * normal.len() * (self.lines.len() + self.rays.len()))?;
+        self.effort.spend(4 * normal.len() * self.lines.len())?;
         let Some(at) = self.lines.iter().position(|line| !Number::dot(normal, line).is_zero())
         else {
             return Ok(None);
@@ -88,134 +81,99 @@ impl Cone {
         Ok(Some(line))
     }
 
-    pub(crate) fn add(&mut self, inequality: Vector) -> Result<()> {
-        let index = self.inequalities.len();
+    /// Adds an inequality, and returns how many rays are new. They come last.
+    pub(crate) fn add(&mut self, inequality: Vector) -> Result<usize> {
         let new_ray = self.cut_line(&inequality)?;
-        let heights: Vec<Number> =
-            self.rays.iter().map(|ray| Number::dot(&inequality, &ray.vector)).collect();
-        let cut: Vec<usize> = (0..heights.len()).filter(|&ray| heights[ray].signum() < 0).collect();
+        let terms = Vec::from_iter(inequality.iter().enumerate().filter(|term| !term.1.is_zero()));
+        let work = 4 * (4 + terms.len()) * self.rays.len();
+        self.effort.spend(work)?;
+        let heights = map_all(&self.rays, work, |ray| {
+            terms.iter().map(|&(at, factor)| factor * &ray.vector[at]).sum::<Number>()
+        });
+        let with_sign = |sign| {
+            let heights = &heights;
+            (0..heights.len()).filter(move |&ray| heights[ray].signum() == sign)
+        };
+        let cut = Vec::from_iter(with_sign(-1));
         if new_ray.is_none() && cut.is_empty() {
-            return Ok(());
+            return Ok(0);
         }
-        let words = index / 64 + 1;
-        self.rays.iter_mut().for_each(|ray| ray.tight.resize(words, 0));
-        let mut made = self.crossings(&cut, &heights)?;
-        for (ray, _) in self.rays.iter_mut().zip(&heights).filter(|(_, height)| height.is_zero()) {
-            insert(&mut ray.tight, index);
+        let (index, mut made) = (self.inequalities.len(), self.crossings(&cut, &heights)?);
+        for (_, tight) in &mut made {
+            tight.resize(index / 64 + 1, 0);
+            bits::insert(tight, index);
         }
-        made.iter_mut().for_each(|ray| insert(&mut ray.tight, index));
-        let mut heights = heights.iter();
-        self.rays.retain(|_| heights.next().is_some_and(|height| height.signum() >= 0));
-        self.rays.append(&mut made);
-        if let Some(vector) = new_ray {
-            let mut tight = vec![0; words];
-            (0..index).for_each(|earlier| insert(&mut tight, earlier));
-            self.rays.push(Ray { vector, tight, is_final: false });
-            self.rank += 1;
+        self.rank += usize::from(new_ray.is_some());
+        made.extend(new_ray.map(|vector| (vector, bits::set_of(index, 0..index))));
+        self.incidence.push_inequality(with_sign(0));
+        for &ray in cut.iter().rev() {
+            self.rays.swap_remove(ray);
+            self.incidence.swap_remove(ray);
+        }
+        let count = made.len();
+        for (vector, tight) in made {
+            self.rays.push(Ray { vector, is_final: false });
+            self.incidence.push_ray(tight);
         }
         self.inequalities.push(inequality);
-        self.limits.report("rays so far", self.rays.len() as u64, None)
+        self.effort.limits.report("rays so far", self.rays.len() as u64, None)?;
+        Ok(count)
     }
 
-    /// Where the edges from the rays that are `cut` off to those that stay cross the hyperplane.
-    fn crossings(&mut self, cut: &[usize], heights: &[Number]) -> Result<Vec<Ray>> {
-        let Some(first) = self.rays.first().filter(|_| !cut.is_empty()) else {
-            return Ok(Vec::new());
+    /// Where the edges from the rays that are `cut` off to those that stay cross the hyperplane,
+    /// each with the inequalities that it lies on.
+    fn crossings(&mut self, cut: &[usize], heights: &[Number]) -> Result<Vec<(Vector, Bits)>> {
+        let Self { rays, incidence, effort, .. } = self;
+        let width = rays.first().map_or(0, |ray| ray.vector.len());
+        let bytes_each = 16 * width + self.inequalities.len() / 3 + 140;
+        let (least, mut made) = (self.rank.saturating_sub(2), Vec::new());
+        let stays = |ray: &usize| heights[*ray].signum() > 0;
+        let stays = bits::set_of(rays.len(), (0..rays.len()).filter(stays));
+        let from = |&out: &usize| {
+            let (ends, work) = incidence.neighbours(out, least, &stays);
+            let crossing = |ray: usize| {
+                (
+                    combine(&heights[ray], &rays[out].vector, &heights[out], &rays[ray].vector),
+                    bits::both(&incidence.of_ray[out], &incidence.of_ray[ray]).collect(),
+                )
+            };
+            (work + ends.len() * bytes_each, Vec::from_iter(ends.into_iter().map(crossing)))
         };
-        let (words, bytes_each) =
-            (first.tight.len(), 16 * first.vector.len() + 16 * first.tight.len() + 120);
-        let all: Vec<u64> = self.rays.iter().flat_map(|ray| &ray.tight).copied().collect();
-        let mut made = Vec::new();
-        for batch in cut.chunks(256) {
-            self.spend(batch.len() * all.len())?;
-            let (rays, least) = (&self.rays, self.rank.saturating_sub(2) as u32);
-            let from = |&out: &usize| {
-                // Two rays are neighbours unless a third is tight wherever both are. Such a third
-                // ray also shares many inequalities with `out`, so only those few are compared.
-                let own = &rays[out].tight;
-                let shared = |other: &[u64]| {
-                    own.iter().zip(other).map(|(a, b)| (a & b).count_ones()).sum::<u32>()
-                };
-                let close = all
-                    .chunks_exact(words)
-                    .enumerate()
-                    .map(|(ray, tight)| (shared(tight), ray, tight));
-                let mut close: Vec<_> =
-                    close.filter(|&(count, ray, _)| count >= least && ray != out).collect();
-                close.sort_by_key(|near| std::cmp::Reverse(near.0));
-                let (mut found, mut tests) = (Vec::new(), 0);
-                for &(count, ray, tight) in close.iter().filter(|near| heights[near.1].signum() > 0)
-                {
-                    let covers = |third: &[u64]| {
-                        own.iter().zip(tight).zip(third).all(|((a, b), c)| a & b & !c == 0)
-                    };
-                    let mut thirds =
-                        close.iter().take_while(|third| third.0 >= count).inspect(|_| tests += 1);
-                    if !thirds.any(|third| third.1 != ray && covers(third.2)) {
-                        let vector = combine(
-                            &heights[ray],
-                            &rays[out].vector,
-                            &heights[out],
-                            &rays[ray].vector,
-                        );
-                        found.push(Ray {
-                            vector,
-                            tight: own.iter().zip(tight).map(|(a, b)| a & b).collect(),
-                            is_final: false,
-                        });
-                    }
-                }
-                (tests + found.len() * bytes_each, found)
-            };
-            let is_large = batch.len() * all.len() > 1 << 17;
-            let found: Vec<_> = if is_large {
-                batch.par_iter().map(from).collect()
-            } else {
-                batch.iter().map(from).collect()
-            };
-            for (work, rays) in found {
-                made.extend(rays);
-                self.spend(work)?;
+        for batch in cut.chunks(512) {
+            for (work, found) in map_all(batch, batch.len() * (rays.len() + bytes_each), from) {
+                made.extend(found);
+                effort.spend(work)?;
             }
-            self.limits.require(
-                "listing vertices or facets",
-                ((self.rays.len() + made.len()) * bytes_each) as u128,
-            )?;
+            let bytes = (rays.len() + made.len()) * bytes_each;
+            effort.limits.require("listing vertices or facets", bytes as u128)?;
         }
         Ok(made)
     }
 
     /// The sum of the inequalities that a ray meets with equality: 0 on that ray, and positive on
     /// every other.
-    pub(crate) fn exposing(&self, ray: &Ray) -> Vector {
-        let tight =
-            self.inequalities.iter().enumerate().filter(|(index, _)| contains(&ray.tight, *index));
-        tight.fold(vec![Number::ZERO; ray.vector.len()], |sum, (_, row)| {
-            sum.iter().zip(row).map(|(a, b)| a + b).collect()
+    pub(crate) fn exposing(&self, ray: usize) -> Vector {
+        let tight = bits::members(self.incidence.of_ray[ray].iter().copied());
+        tight.fold(vec![Number::ZERO; self.rays[ray].vector.len()], |sum, index| {
+            sum.iter().zip(&self.inequalities[index]).map(|(a, b)| a + b).collect()
         })
     }
 
     /// The constraints without redundancy, and the generators.
     pub(crate) fn into_sides(self) -> Result<(Sides, Sides)> {
-        let incidence = |index: usize| {
-            let mut bits = vec![0; self.rays.len().div_ceil(64)];
-            (0..self.rays.len())
-                .filter(|&ray| contains(&self.rays[ray].tight, index))
-                .for_each(|ray| insert(&mut bits, ray));
-            (bits.iter().map(|word| word.count_ones() as usize).sum::<usize>(), bits)
-        };
-        let mut all: Vec<_> = (0..).map(incidence).zip(self.inequalities).collect();
+        let counted = self.incidence.of_inequality.into_iter().map(|on| (bits::count(&on), on));
+        let mut all: Vec<_> = counted.zip(self.inequalities).collect();
         all.sort_by_key(|((count, _), _)| std::cmp::Reverse(*count));
         // A facet is tight on a set of rays that no other constraint's set strictly contains.
         let (mut equations, mut facets, mut sets) =
             (self.equations, Vec::new(), Vec::<Bits>::new());
-        for ((count, bits), inequality) in all {
-            self.limits.check()?;
+        for ((count, on), inequality) in all {
+            self.effort.limits.check()?;
             if count == self.rays.len() {
                 equations.push(inequality);
-            } else if !sets.iter().any(|larger| bits.iter().zip(larger).all(|(a, b)| a & !b == 0)) {
+            } else if !sets.iter().any(|larger| bits::is_subset(&on, larger)) {
                 facets.push(inequality);
-                sets.push(bits);
+                sets.push(on);
             }
         }
         Ok((
@@ -225,12 +183,17 @@ impl Cone {
     }
 }
 
-fn insert(bits: &mut [u64], index: usize) {
-    bits[index / 64] |= 1 << (index % 64);
-}
-
-fn contains(bits: &[u64], index: usize) -> bool {
-    bits[index / 64] >> (index % 64) & 1 == 1
+/// Maps `items` in order, on all threads if that is enough `work`.
+fn map_all<T: Sync, U: Send>(
+    items: &[T],
+    work: usize,
+    map: impl Fn(&T) -> U + Send + Sync,
+) -> Vec<U> {
+    if work > SHARED {
+        items.par_iter().map(map).collect()
+    } else {
+        items.iter().map(map).collect()
+    }
 }
 
 pub(crate) fn negated(vector: &[Number]) -> Vector {
@@ -244,7 +207,10 @@ pub(crate) fn combine(a: &Number, x: &[Number], b: &Number, y: &[Number]) -> Vec
 
 /// The positive multiple whose entries are coprime integers.
 pub(crate) fn primitive(mut vector: Vector) -> Vector {
-    let divisor = vector.iter().fold(Number::ZERO, |divisor, entry| divisor.gcd(entry));
+    let narrow = |divisor: Number, entry: &Number| {
+        if divisor == 1 && entry.is_integer() { divisor } else { divisor.gcd(entry) }
+    };
+    let divisor = vector.iter().fold(Number::ZERO, narrow);
     if !divisor.is_zero() && divisor != 1 {
         vector.iter_mut().for_each(|entry| *entry = &*entry / &divisor);
     }

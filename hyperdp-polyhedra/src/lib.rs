@@ -19,6 +19,7 @@ mod cone;
 mod description;
 mod effort;
 mod file;
+mod incidence;
 mod integrality;
 mod lines;
 mod polyhedron;

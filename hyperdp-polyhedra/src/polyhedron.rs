@@ -81,6 +81,18 @@ impl Generators {
         Self { names, ..Self::default() }
     }
 
+    pub(crate) fn validate(&self) -> Result<()> {
+        let mut all = self.points.iter().chain(&self.rays).chain(&self.lines);
+        if let Some(odd) = all.find(|vector| vector.len() != self.names.len()) {
+            invalid!(
+                "a generator has {} entries, but there are {} variables",
+                odd.len(),
+                self.names.len()
+            );
+        }
+        Ok(())
+    }
+
     /// Points with a leading 1, then rays with a leading 0.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Vector> {
         let points = self.points.iter().map(|point| with_lead(Number::ONE, point.clone()));
@@ -111,8 +123,9 @@ pub(crate) fn with_lead(lead: Number, mut rest: Vector) -> Vector {
     rest
 }
 
-/// The cone of all `(t, t·x)` with `t >= 0` and `x` in `system`, and its directions at `t = 0`.
-pub(crate) fn cone_over(system: &LinearSystem, budget: u64) -> Result<Cone> {
+/// The cone of all `(t, t·x)` with `t >= 0` and `x` in `system`, and its directions at `t = 0`: one
+/// that has the equations alone, and the inequalities to add to it.
+pub(crate) fn cone_over(system: &LinearSystem, budget: u64) -> Result<(Cone, Vec<Vector>)> {
     let width = system.column_count() + 1;
     let dense = 32 * width as u128 * (width + system.row_count()) as u128;
     Limits::current().require("listing vertices", dense)?;
@@ -147,32 +160,31 @@ pub(crate) fn cone_over(system: &LinearSystem, budget: u64) -> Result<Cone> {
     }
     // Lexicographic order tends to keep the cones on the way small.
     inequalities[1..].sort();
-    let mut cone = Cone::new(width, equations, budget)?;
-    inequalities.into_iter().try_for_each(|inequality| cone.add(inequality))?;
-    Ok(cone)
+    Ok((Cone::new(width, equations, budget)?, inequalities))
 }
 
 impl Polyhedron {
     /// Lists the vertices of a system's relaxation, and its facets.
     pub fn from_system(system: &LinearSystem) -> Result<Self> {
-        let (constraints, generators) = cone_over(system, u64::MAX)?.into_sides()?;
-        Ok(Self::new(system.column_names().to_vec(), constraints, generators))
+        let (mut cone, inequalities) = cone_over(system, u64::MAX)?;
+        inequalities.into_iter().try_for_each(|inequality| cone.add(inequality).map(drop))?;
+        Self::from_cone_over(system.column_names().to_vec(), cone)
+    }
+
+    /// From the cone whose generators are the polyhedron's.
+    pub(crate) fn from_cone_over(names: Vec<String>, cone: Cone) -> Result<Self> {
+        let (constraints, generators) = cone.into_sides()?;
+        Ok(Self::new(names, constraints, generators))
     }
 
     /// Lists the facets of a convex hull, and its vertices.
     pub fn from_generators(generators: &Generators) -> Result<Self> {
+        generators.validate()?;
         let mut rows: Vec<Vector> = generators.rows().map(primitive).collect();
-        let (width, lines) = (generators.names.len() + 1, generators.line_rows());
-        if let Some(row) = rows.iter().chain(&lines).find(|row| row.len() != width) {
-            invalid!(
-                "a generator has {} entries, but there are {} variables",
-                row.len() - 1,
-                width - 1
-            );
-        }
         rows.sort();
-        let mut valid = Cone::new(width, lines, u64::MAX)?;
-        rows.into_iter().try_for_each(|row| valid.add(row))?;
+        rows.dedup();
+        let mut valid = Cone::new(generators.names.len() + 1, generators.line_rows(), u64::MAX)?;
+        rows.into_iter().try_for_each(|row| valid.add(row).map(drop))?;
         Self::from_valid_inequalities(generators.names.clone(), valid)
     }
 

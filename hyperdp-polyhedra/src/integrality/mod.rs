@@ -180,20 +180,21 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
 }
 
 fn enumerate(system: &LinearSystem, required: &[bool], budget: u64) -> Result<Verdict> {
-    let cone = cone_over(system, budget)?;
+    let (mut cone, inequalities) = cone_over(system, budget)?;
+    inequalities.into_iter().try_for_each(|row| cone.add(row).map(drop))?;
     let lattice = Lattice::new(
         required,
         cone.lines.iter().map(|line| line[1..].iter().cloned().enumerate().collect()),
     )?;
-    let vertices = || cone.rays.iter().filter(|ray| !ray.vector[0].is_zero());
-    for ray in vertices() {
+    let vertices = || cone.rays.iter().enumerate().filter(|(_, ray)| !ray.vector[0].is_zero());
+    for (at, ray) in vertices() {
         let point: Vec<Number> =
             ray.vector[1..].iter().map(|entry| entry / &ray.vector[0]).collect();
         if !lattice.meets(&point) {
             return Ok(Verdict::fractional(
                 Method::Enumeration,
                 point,
-                cone.exposing(ray)[1..].to_vec(),
+                cone.exposing(at)[1..].to_vec(),
                 cone.lines.is_empty(),
             ));
         }

@@ -41,14 +41,14 @@ pub fn hull(model: &dyn Oracle) -> Result<Polyhedron> {
     while let Some(line) = valid.lines.get(equations) {
         let above = violator(model, line)?;
         match if above.is_some() { above } else { violator(model, &negated(line))? } {
-            Some(point) => valid.add(point)?,
+            Some(point) => _ = valid.add(point)?,
             None => equations += 1,
         }
     }
     let mut unlisted = graph.as_deref();
     while let Some(ray) = valid.rays.iter_mut().find(|ray| !ray.is_final) {
         match violator(model, &ray.vector)? {
-            Some(point) => valid.add(point)?,
+            Some(point) => _ = valid.add(point)?,
             None => ray.is_final = true,
         }
         if let Some(graph) = unlisted.take_if(|_| valid.rays.len() > SWOLLEN)
