@@ -29,7 +29,7 @@ mod unimodular;
 
 pub use description::Description;
 pub use file::{Format, read_system};
-pub use integrality::{Integrality, Method, Verdict, Witness, check};
+pub use integrality::{Conflict, Integrality, Method, Proof, Structure, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
 pub use region::{Comparison, against, hull};
 pub use separate::{Separation, separate};

@@ -9,7 +9,7 @@ pub(super) struct Flow<'a> {
     pub(super) standard: &'a Standard,
     pub(super) peeled: &'a Peeled,
     /// 0 while unknown, and for a peeled row.
-    signs: Vec<i64>,
+    pub(super) signs: Vec<i64>,
 }
 
 impl<'a> Flow<'a> {
@@ -100,6 +100,21 @@ impl<'a> Flow<'a> {
             }
         }
         true
+    }
+
+    /// The states that have entries, each with its sign, once the matrix bears out that `order`.
+    pub(super) fn confirmed(&self, order: &[usize]) -> Option<Vec<(usize, i8)>> {
+        let mut is_met = vec![false; self.standard.columns.len()];
+        let mut is_state = |row: usize| {
+            let mut entries = self.standard.rows.get(row);
+            self.standard.rhs[row] * i128::from(self.signs[row]) >= 0
+                && entries.all(|(column, value)| {
+                    let was_met = std::mem::replace(&mut is_met[column], true);
+                    value * self.signs[row] < 0 || (value == self.signs[row] && !was_met)
+                })
+        };
+        let rows = order.iter().filter(|&&row| self.standard.rows.get(row).len() > 0);
+        rows.map(|&row| is_state(row).then_some((row, self.signs[row] as i8))).collect()
     }
 
     /// The states with each head before its tails, unless there is a cycle.

@@ -1,13 +1,14 @@
 //! Looks for a fractional vertex: floats walk from vertex to vertex, and rationals confirm.
 
 use hyperdp_core::linear::{Bounds, LinearSystem};
-use hyperdp_core::{Limits, Number, Result};
+use hyperdp_core::{Error, Limits, Number, Result};
 use hyperdp_simplex::{Exact, Lp, Outcome, Place};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Witness;
 use super::lattice::Lattice;
-use super::{Method, Verdict};
+use crate::cone::negated;
 
 /// Without a time limit, the search gives up after this many float multiplications: some seconds.
 const BUDGET: usize = 6_000_000_000;
@@ -16,7 +17,7 @@ const LARGE: usize = 300;
 
 pub(super) struct Search<'a> {
     system: &'a LinearSystem,
-    required: &'a [bool],
+    required: Vec<bool>,
     /// The system with the current objective, to walk on in floats, and without one, to be sure of a basis.
     rough: Lp,
     exact: Lp,
@@ -34,7 +35,7 @@ impl<'a> Search<'a> {
     /// `start` pairs columns with rows, for the first basis.
     pub(super) fn new(
         system: &'a LinearSystem,
-        required: &'a [bool],
+        required: Vec<bool>,
         start: &[(usize, usize)],
         seed: u64,
     ) -> Self {
@@ -85,10 +86,13 @@ impl<'a> Search<'a> {
         self.rough.work() + self.exact_work > self.budget
     }
 
-    /// Whether the system has a point, exactly, or `None` if that takes too long to tell.
-    pub(super) fn is_feasible(&mut self) -> Result<Option<bool>> {
+    /// Multipliers of the rows that prove the system empty, or nothing if it has a point.
+    pub(super) fn refutation(&mut self) -> Result<Option<Vec<Number>>> {
         self.rough.start_walk(self.budget)?;
-        Ok(self.settle()?.map(|exact| exact.is_feasible()))
+        let Some((exact, is_feasible)) = self.settle()? else {
+            return Err(Error::TooLarge("it takes too long to find any point".into()));
+        };
+        Ok((!is_feasible).then(|| negated(&exact.proof(Outcome::Infeasible).duals.numerators)))
     }
 
     fn most_pivots(&self) -> usize {
@@ -96,20 +100,20 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the float basis and, in exact arithmetic, pivots on until it is feasible or cannot be.
-    fn settle(&mut self) -> Result<Option<Exact<'_>>> {
+    fn settle(&mut self) -> Result<Option<(Exact<'_>, bool)>> {
         let left = self.budget.saturating_sub(self.rough.work() + self.exact_work);
         self.exact.set_places(self.rough.places());
         let mut exact = self.exact.exact()?;
-        let mut is_settled = exact.is_feasible();
-        while !is_settled && exact.work < left {
-            is_settled = exact.step()? == Some(Outcome::Infeasible) || exact.is_feasible();
+        let mut is_empty = self.rough.suspect().map_or(Ok(false), |own| exact.is_hopeless(own))?;
+        while !is_empty && !exact.is_feasible() && exact.work < left {
+            is_empty = exact.step()? == Some(Outcome::Infeasible);
         }
         self.exact_work += exact.work;
-        Ok(is_settled.then_some(exact))
+        Ok((is_empty || exact.is_feasible()).then_some((exact, !is_empty)))
     }
 
     /// Tries this many more objectives.
-    pub(super) fn run(&mut self, attempts: usize) -> Result<Option<Verdict>> {
+    pub(super) fn run(&mut self, attempts: usize) -> Result<Option<Witness>> {
         for _ in 0..attempts {
             if self.is_spent() {
                 break;
@@ -124,8 +128,8 @@ impl<'a> Search<'a> {
                 let goes_on = self.rough.walk()? && !self.is_spent();
                 if (!looked || !goes_on) && self.looks_fractional() {
                     looked = true;
-                    if let Some(verdict) = self.confirm()? {
-                        return Ok(Some(verdict));
+                    if let Some((witness, false)) = self.face()? {
+                        return Ok(Some(witness));
                     }
                 }
                 if !goes_on {
@@ -167,14 +171,13 @@ impl<'a> Search<'a> {
             .any(|column| self.required[column] && is_fractional(self.rough.value(column)))
     }
 
-    fn confirm(&mut self) -> Result<Option<Verdict>> {
-        let (system, required) = (self.system, self.required);
-        let Some(mut exact) = self.settle()?.filter(Exact::is_feasible) else { return Ok(None) };
+    /// A minimal face near the float basis, and whether it holds an integer point.
+    pub(super) fn face(&mut self) -> Result<Option<(Witness, bool)>> {
+        let Some((mut exact, true)) = self.settle()? else { return Ok(None) };
         let lines = exact.reach_face()?;
-        let (is_vertex, point) = (lines.is_empty(), exact.point().to_vec());
-        let is_witness =
-            !Lattice::new(required, lines.into_iter())?.meets(&point) && system.contains(&point);
-        Ok(is_witness
-            .then(|| Verdict::fractional(Method::Search, point, exact.exposing_costs(), is_vertex)))
+        let (point, objective) = (exact.point().to_vec(), exact.exposing_costs());
+        let witness = Witness { point, objective, is_vertex: lines.is_empty() };
+        let is_integral = Lattice::new(&self.required, lines.into_iter())?.meets(&witness.point);
+        Ok(Some((witness, is_integral)))
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Standard {
     pub(super) origins: Vec<usize>,
     /// A hash of each column's bounds and integrality as written. Flows all share one.
     pub(super) kinds: Vec<u64>,
+    /// What each row was multiplied by, which is 0 if it became a bound.
+    factors: Vec<Number>,
     /// Some inequality was moved inwards to an integer. Structure then proves nothing, but it can
     /// still guide the search.
     pub(super) is_rounded: bool,
@@ -91,9 +93,10 @@ impl Standard {
                 kinds.push(hasher.hash_one((&bounds, column.integer)));
             }
         }
-        let mut is_rounded = false;
+        let (mut is_rounded, mut factors) = (false, vec![Number::ZERO; scales.len()]);
         for row in (0..scales.len()).filter(|&row| !is_dropped[row]) {
             let divisor = if scales[row].1 == 0 { &Number::ONE } else { &scales[row].0 };
+            factors[row] = Number::ONE / divisor;
             let bounds = system.rows()[row].solve_for(divisor, &Number::ZERO);
             is_rounded |= bounds != bounds.rounded_inwards();
             let (origin, direction, range) = normalized(&bounds.rounded_inwards())?;
@@ -111,8 +114,21 @@ impl Standard {
             ranges,
             origins,
             kinds,
+            factors,
             is_rounded,
         })
+    }
+
+    /// Multipliers of the system's rows, from `weights` on these under which the right-hand sides
+    /// sum to more than the columns can.
+    pub(super) fn multipliers(&self, weights: impl Iterator<Item = i64>) -> Vec<Number> {
+        weights.zip(&self.factors).map(|(weight, factor)| Number::from(-weight) * factor).collect()
+    }
+
+    /// Each defined variable and its row, as the system numbers them. A slack is left out.
+    pub(super) fn definitions(&self, peeled: &Peeled) -> Vec<(usize, usize)> {
+        let pairs = peeled.order.iter();
+        pairs.filter_map(|&(column, row, _)| Some((*self.origins.get(column)?, row))).collect()
     }
 
     /// Takes away, one after another, each `candidate` column that only one row still holds, with

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hyperdp_core::Number;
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_polyhedra::{Description, Format, Witness};
+use hyperdp_polyhedra::{Conflict, Description, Format, Witness};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
@@ -92,6 +92,33 @@ pub(crate) fn assert_witness(system: &LinearSystem, witness: &Witness) {
             .zip(&witness.point)
             .any(|(column, value)| (column.integer || !any_marked) && !value.is_integer())
     );
+}
+
+/// The members add up to a falsehood, and have no other dependency, so any fewer can be met.
+pub(crate) fn assert_conflict(system: &LinearSystem, conflict: &Conflict) {
+    let (count, terms) = (system.columns().len(), system.row_terms());
+    let rows =
+        conflict.rows.iter().map(|(at, times)| (terms[*at].clone(), &system.rows()[*at], times));
+    let bounds = conflict
+        .bounds
+        .iter()
+        .map(|(at, times)| (vec![(*at, Number::ONE)], &system.columns()[*at].bounds, times));
+    let scaled = rows.chain(bounds).map(|(terms, bounds, times)| {
+        let mut row = vec![Number::ZERO; count];
+        terms.into_iter().for_each(|(at, value)| row[at] = value * times);
+        row.push(
+            if times.signum() > 0 { &bounds.upper } else { &bounds.lower }.clone().unwrap() * times,
+        );
+        row
+    });
+    let mut scaled: Vec<Vector> = scaled.collect();
+    let sum = |at: usize| scaled.iter().map(|row| row[at].clone()).sum::<Number>();
+    assert!(
+        (0..count).all(|at| sum(at) == 0)
+            && conflict.gap.signum() > 0
+            && sum(count) == -&conflict.gap
+    );
+    assert_eq!(eliminate(&mut scaled, count) + 1, scaled.len());
 }
 
 /// Up to four variables, each with a bound so that there is no line, and up to four rows.

@@ -6,12 +6,12 @@ use hyperdp_core::{Builder, Hypergraph, Limits, Number, Sense, Variables};
 use hyperdp_lexmat::{Lexmat, Recurrence};
 use hyperdp_orbitope::{Kind, Orbitope};
 use hyperdp_polyhedra::Integrality::{Empty, Fractional, Integral, Undecided};
-use hyperdp_polyhedra::{Description, Format, Method, Polyhedron, check};
+use hyperdp_polyhedra::{Description, Format, Method, Polyhedron, Structure, check};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::brute::{assert_witness, lp, random_system, vertices};
+use crate::brute::{assert_conflict, assert_witness, lp, random_system, vertices};
 
 #[test]
 fn verdicts_and_witnesses_match_brute_force() {
@@ -35,6 +35,12 @@ fn verdicts_and_witnesses_match_brute_force() {
         };
         assert_eq!(verdict.status, expected, "{system:?}");
         *seen.entry(format!("{} by {}", verdict.status, verdict.method)).or_insert(0) += 1;
+
+        assert_eq!(
+            (verdict.conflict.is_some(), verdict.proofs.is_empty()),
+            (expected == Empty, expected != Integral)
+        );
+        verdict.conflict.iter().for_each(|conflict| assert_conflict(&system, conflict));
 
         let listed = Polyhedron::from_system(&system).unwrap().generators;
         assert!(listed.points.iter().eq(&corners));
@@ -88,6 +94,7 @@ fn awkward_polyhedra_get_the_right_answer() {
         let verdict = check(&system, 0).unwrap();
         assert_eq!(verdict.status, expected, "{rows}");
         verdict.witness.iter().for_each(|witness| assert_witness(&system, witness));
+        (expected == Empty).then(|| assert_conflict(&system, &verdict.conflict.unwrap()));
     }
     let points = |rows: &str| {
         Description::parse(
@@ -221,18 +228,51 @@ fn a_large_network_with_cycles_is_proved_integral_or_empty() {
         }
         check(&disguised(&system, &mut ChaCha8Rng::seed_from_u64(2)), 0).unwrap()
     };
-    assert_eq!(
-        (ring(9).status, ring(9).method, ring(10).status),
-        (Integral, Method::Network, Empty)
-    );
+    let (enough, too_much) = (ring(9), ring(10));
+    assert_eq!((enough.status, enough.method, too_much.status), (Integral, Method::Network, Empty));
+    assert!(too_much.conflict.unwrap().bounds.len() >= 3, "a cut has three arcs that are full");
+}
+
+/// Sixty overlapping triples: an interval matrix, with far too many vertices to list.
+fn triples() -> String {
+    (0..60).map(|at| format!(" x{at} + x{} + x{} <= 1\n", at + 1, at + 2)).collect()
+}
+
+#[test]
+fn independent_parts_each_get_their_own_method() {
+    let decide = |rows: &str| {
+        let system = lp(&format!("Subject To\n{}{rows}\nEnd", triples()));
+        (check(&system, 0).unwrap(), system)
+    };
+    let (verdict, _) = decide(" a + 2 b <= 2\n 3 a + b <= 6\n arc + other = 1");
+    let methods = Vec::from_iter(verdict.proofs.iter().map(|proof| proof.method));
+    assert_eq!(methods, [Method::Network, Method::Enumeration, Method::Flow]);
+    assert_eq!(verdict.proofs[1].structure, Structure::Vertices(3));
+    assert_eq!(verdict.proofs[2].structure, Structure::Flow(vec![(62, 1)]));
+
+    let (verdict, system) = decide(" 2 a + 2 b <= 1\n arc + other = 1");
+    assert_witness(&system, &verdict.witness.unwrap());
+    let (verdict, system) = decide(" 2 a + 2 b <= 1\n 3 c + 2 d <= 5\n 2 c + 3 d >= 9");
+    assert_conflict(&system, &verdict.conflict.unwrap());
+}
+
+#[test]
+fn a_conflict_says_whether_rounding_would_explain_it() {
+    for (rows, expected) in [
+        ("3 a = 1\n a = 0.333333333333", true),
+        ("0.333333 a - b = 0\n a = 3\n b = 1", true),
+        ("3 a = 1\n a = 0.33", false),
+        ("a >= 1000000001\n a <= 1000000000", false),
+    ] {
+        let conflict = check(&lp(&format!("st\n {rows}\nend")), 0).unwrap().conflict.unwrap();
+        assert_eq!(conflict.is_within_rounding, expected, "{rows}");
+    }
 }
 
 #[test]
 fn what_no_method_can_decide_is_undecided() {
-    // Sixty overlapping triples: an interval matrix, so integral, but with too many vertices to list.
-    let rows: String =
-        (0..60).map(|at| format!(" x{at} + x{} + x{} <= 1\n", at + 1, at + 2)).collect();
-    let system = lp(&format!("Subject To\n{rows}End"));
+    // The last row is implied, but it hides the structure.
+    let system = lp(&format!("Subject To\n{} 2 x0 + 3 x30 <= 5\nEnd", triples()));
     let verdict =
         Limits::current().with_time(Duration::from_millis(300)).run(|| check(&system, 0)).unwrap();
     assert_eq!((verdict.status, verdict.witness), (Undecided, None));

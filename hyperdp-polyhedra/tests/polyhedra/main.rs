@@ -5,3 +5,4 @@ mod hulls;
 mod integrality;
 mod outside;
 mod readers;
+mod unimodular;
