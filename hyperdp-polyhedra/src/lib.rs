@@ -1,5 +1,5 @@
-//! Exact polyhedral questions: is a formulation integral, what is a dynamic program's convex hull,
-//! and is a point inside it.
+//! Exact polyhedral questions: is a formulation integral, is a matrix totally unimodular, what is
+//! the convex hull of a dynamic program or a projection, and is a point inside it.
 //!
 //! Every answer rests on rational arithmetic. Floats only guide searches.
 //!
@@ -31,6 +31,6 @@ pub use description::Description;
 pub use file::{Format, read_system};
 pub use integrality::{Conflict, Integrality, Method, Proof, Structure, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
-pub use region::{Comparison, against, hull};
+pub use region::{Comparison, Region, against, hull};
 pub use separate::{Separation, separate};
 pub use unimodular::{Line, Piece, PieceKind, Unimodularity, unimodular};

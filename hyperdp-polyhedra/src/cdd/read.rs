@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
-use crate::{Description, Generators};
+use crate::{Description, Generators, Region};
 
 #[derive(Default)]
 struct Reader {
@@ -13,6 +13,8 @@ struct Reader {
     non_negative: bool,
     /// Rows, from 1, and the line that listed them.
     linearity: (BTreeSet<usize>, usize),
+    /// The variables that `project` keeps, or that `eliminate` does not, from 1, and the line.
+    projection: Option<(bool, BTreeSet<usize>, usize)>,
     place: Place,
     /// lrs writes stars for the number of rows.
     claimed_rows: Option<usize>,
@@ -45,8 +47,44 @@ pub(crate) fn parse(
     match reader.place {
         Place::Before => invalid!("line {last}: the file ends without `begin`"),
         Place::Shape | Place::Matrix => invalid!("line {last}: the file ends without `end`"),
-        Place::After => reader.finish(variables),
+        Place::After => match reader.projection.take() {
+            None => reader.finish(variables),
+            Some((keeps, listed, line)) => {
+                let whole = reader.finish(None)?;
+                projected(&whole, keeps, &listed, variables)
+                    .map_err(|error| error.at(format!("line {line}")))
+            }
+        },
     }
+}
+
+fn projected(
+    whole: &Description,
+    keeps: bool,
+    listed: &BTreeSet<usize>,
+    variables: Option<&Variables>,
+) -> Result<Description> {
+    let count = whole.names().len();
+    if let Some(stray) = listed.iter().find(|number| !(1..=count).contains(number)) {
+        invalid!("there is no variable {stray}: they are 1 to {count}");
+    }
+    let kept = Vec::from_iter((0..count).filter(|at| listed.contains(&(at + 1)) == keeps));
+    let mut shadow = Region::of(whole).keep(&kept).hull()?;
+    if variables.is_some() {
+        shadow.generators.names = names(kept.len(), variables)?;
+    }
+    Ok(Description::System(shadow.to_system()))
+}
+
+fn names(dimension: usize, variables: Option<&Variables>) -> Result<Vec<String>> {
+    Limits::current().require("the file's variables", 200 * dimension as u128)?;
+    Ok(match variables {
+        Some(variables) if variables.len() != dimension => {
+            invalid!("the file has {dimension} variables, but the model has {}", variables.len())
+        }
+        Some(variables) => variables.names().map(String::from).collect(),
+        None => (1..=dimension).map(|index| format!("x{index}")).collect(),
+    })
 }
 
 impl Reader {
@@ -67,16 +105,22 @@ impl Reader {
             (Place::Before | Place::After, "nonnegative") if words.len() == 1 => {
                 self.non_negative = true
             }
-            (Place::Before | Place::After, "linearity" | "equality" | "partial_enum") => {
+            (Place::Before | Place::After, "linearity" | "equality" | "partial_enum")
+            | (Place::After, "project" | "eliminate") => {
                 let numbers: Option<Vec<usize>> =
                     words[1..].iter().map(|word| word.parse().ok()).collect();
                 match numbers.as_deref() {
-                    Some([count, rows @ ..]) if *count == rows.len() => {
-                        self.linearity.0.extend(rows)
-                    }
+                    Some([count, rows @ ..]) if *count == rows.len() => match first.as_str() {
+                        "project" | "eliminate" => {
+                            self.projection =
+                                Some((first == "project", rows.iter().copied().collect(), number));
+                            return Ok(());
+                        }
+                        _ => self.linearity.0.extend(rows),
+                    },
                     // Comments need no star, so this may be the start of a sentence.
                     None if words[1].parse::<usize>().is_err() => return Ok(()),
-                    _ => invalid!("`linearity` takes a count and then that many row numbers"),
+                    _ => invalid!("`{first}` takes a count and then that many numbers"),
                 }
                 self.linearity.1 = number;
             }
@@ -166,15 +210,7 @@ impl Reader {
                 self.rows.len()
             );
         }
-        Limits::current().require("the file's variables", 200 * dimension as u128)?;
-        let names: Vec<String> = match variables {
-            Some(variables) if variables.len() != dimension => invalid!(
-                "the file has {dimension} variables, but the model has {}",
-                variables.len()
-            ),
-            Some(variables) => variables.names().map(String::from).collect(),
-            None => (1..=dimension).map(|index| format!("x{index}")).collect(),
-        };
+        let names = names(dimension, variables)?;
         let rows =
             (1..).zip(self.rows).map(|(index, (line, mut row))| (index, line, row.remove(0), row));
         if self.is_generators {

@@ -1,74 +1,59 @@
-//! The convex hull of a dynamic program's points, with the program as an oracle.
+//! A dynamic program as the source of its points.
+
+use std::borrow::Cow;
 
 use hyperdp_core::{Error, Hypergraph, Number, Objective, Oracle, Result, Sense};
 
-use crate::cone::{Cone, Vector, negated};
+use super::growth::Source;
+use crate::cone::Vector;
 use crate::polyhedron::with_lead;
-use crate::{Generators, Polyhedron};
 
-/// The hull of a scattered few of the vertices can have thousands of times the facets of the whole.
-/// Past this many, it is quicker to take all points in lexicographic order, if they can be listed.
-const SWOLLEN: usize = 400;
 const MAX_LISTED: usize = 1_000_000;
 
-/// The vertices, equations and facets of the convex hull of a model's points.
-///
-/// It keeps the hull of the points found so far, and asks the model for a point beyond each of its
-/// facets. That takes about one solve for each vertex and facet, however many solutions there are.
-/// If that hull swells and the model has at most a million derivations, it lists the points instead.
-///
-/// ```
-/// use hyperdp_core::{Hypergraph, Variables};
-///
-/// let at_most_one = Hypergraph::from_fn((), Variables::named(["a", "b"]), |(), arcs| {
-///     arcs.arc([]);
-///     (0..2).for_each(|variable| _ = arcs.arc([]).add(variable, 1));
-/// })?;
-/// let triangle = hyperdp_polyhedra::hull(&at_most_one)?;
-/// assert_eq!(triangle.to_string(), "a >= 0\nb >= 0\na + b <= 1\n");
-/// # Ok::<(), hyperdp_core::Error>(())
-/// ```
-pub fn hull(model: &dyn Oracle) -> Result<Polyhedron> {
-    let names: Vec<String> = model.variables().names().map(String::from).collect();
-    let mut valid = Cone::new(names.len() + 1, Vec::new(), u64::MAX)?;
-    let graph = match model.hypergraph() {
-        Err(Error::Unsupported(_)) => None,
-        graph => Some(graph?),
-    };
-    let model = graph.as_deref().map_or(model, |graph| graph);
-    // A line that no point breaks is an equation. Adding points leaves those alone, and first.
-    let mut equations = 0;
-    while let Some(line) = valid.lines.get(equations) {
-        let above = violator(model, line)?;
-        match if above.is_some() { above } else { violator(model, &negated(line))? } {
-            Some(point) => _ = valid.add(point)?,
-            None => equations += 1,
-        }
-    }
-    let mut unlisted = graph.as_deref();
-    while let Some(ray) = valid.rays.iter_mut().find(|ray| !ray.is_final) {
-        match violator(model, &ray.vector)? {
-            Some(point) => _ = valid.add(point)?,
-            None => ray.is_final = true,
-        }
-        if let Some(graph) = unlisted.take_if(|_| valid.rays.len() > SWOLLEN)
-            && let Some(points) = all_points(graph)?
-        {
-            return Polyhedron::from_generators(&Generators { points, ..Generators::new(names) });
-        }
-    }
-    Polyhedron::from_valid_inequalities(names, valid)
+pub(super) struct ModelPoints<'a> {
+    model: &'a dyn Oracle,
+    /// It answers many small questions sooner than a tuned path does.
+    graph: Option<Cow<'a, Hypergraph>>,
+    kept: &'a [usize],
+    variables: usize,
 }
 
-/// Every point of the model, unless there are too many.
-fn all_points(graph: &Hypergraph) -> Result<Option<Vec<Vector>>> {
-    match graph.count() {
-        Ok(count) if count <= MAX_LISTED.into() => {}
-        Ok(_) | Err(Error::TooLarge(_)) => return Ok(None),
-        Err(error) => return Err(error),
+impl<'a> ModelPoints<'a> {
+    pub(super) fn new(model: &'a dyn Oracle, kept: &'a [usize]) -> Self {
+        Self { model, graph: None, kept, variables: model.variables().len() }
     }
-    let points = graph.best_distinct(&Sense::Minimize.into())?;
-    points.map(|found| Ok(Some(found?.point.into_iter().map(Number::from).collect()))).collect()
+
+    pub(super) fn compiled(self) -> Result<Self> {
+        match self.model.hypergraph() {
+            Err(Error::Unsupported(_)) => Ok(self),
+            graph => Ok(Self { graph: Some(graph?), ..self }),
+        }
+    }
+
+    fn projected(&self, point: &[i128]) -> Vector {
+        self.kept.iter().map(|&variable| point[variable].into()).collect()
+    }
+}
+
+impl Source for ModelPoints<'_> {
+    fn violator(&mut self, row: &[Number]) -> Result<Option<Vector>> {
+        let mut costs = vec![Number::ZERO; self.variables];
+        self.kept.iter().zip(&row[1..]).for_each(|(&at, cost)| costs[at] = cost.clone());
+        let worst = lowest(self.graph.as_deref().map_or(self.model, |graph| graph), &costs)?;
+        let point = worst.map(|worst| with_lead(Number::ONE, self.projected(&worst)));
+        Ok(point.filter(|point| Number::dot(row, point).signum() < 0))
+    }
+
+    fn points(&mut self) -> Result<Option<Vec<Vector>>> {
+        let Some(graph) = &self.graph else { return Ok(None) };
+        match graph.count() {
+            Ok(count) if count <= MAX_LISTED.into() => {}
+            Ok(_) | Err(Error::TooLarge(_)) => return Ok(None),
+            Err(error) => return Err(error),
+        }
+        let points = graph.best_distinct(&Sense::Minimize.into())?;
+        points.map(|found| Ok(Some(self.projected(&found?.point)))).collect()
+    }
 }
 
 /// A point of the model that minimises `costs` exactly.
@@ -82,12 +67,4 @@ pub(crate) fn lowest(model: &dyn Oracle, costs: &[Number]) -> Result<Option<Vec<
         solved => solved,
     };
     Ok(best?.map(|best| best.point))
-}
-
-/// The point, with a leading 1, that most violates `b + a·x >= 0`, if any does.
-pub(crate) fn violator(model: &dyn Oracle, row: &[Number]) -> Result<Option<Vector>> {
-    let worst = lowest(model, &row[1..])?;
-    let point =
-        worst.map(|worst| with_lead(Number::ONE, worst.into_iter().map(Number::from).collect()));
-    Ok(point.filter(|point| Number::dot(row, point).signum() < 0))
 }

@@ -5,4 +5,5 @@ mod hulls;
 mod integrality;
 mod outside;
 mod readers;
+mod regions;
 mod unimodular;

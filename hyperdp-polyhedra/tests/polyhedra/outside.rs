@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use hyperdp_core::linear::LinearModel;
-use hyperdp_core::{Number, Oracle};
+use hyperdp_core::linear::{LinearModel, LinearSystem};
+use hyperdp_core::{Number, Oracle, Sense};
 use hyperdp_lexmat::Lexmat;
 use hyperdp_orbitope::Orbitope;
-use hyperdp_polyhedra::{Description, Integrality, check, hull};
+use hyperdp_polyhedra::{Description, Integrality, Region, check, hull};
 use hyperdp_simplex::{Lp, Outcome};
 use rand::SeedableRng;
 
-use crate::brute::{assert_witness, halfspaces, random_system};
+use crate::brute::{assert_conflict, assert_witness, halfspaces, random_system};
 
 fn answers(folder: &str) -> Vec<(PathBuf, HashMap<String, String>)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data").join(folder);
@@ -33,6 +33,10 @@ fn every_published_hull() {
             Err(_) => Box::new(Lexmat::new(rows, cols, answer["bound"].parse().unwrap()).unwrap()),
         };
         let found = hull(&*model).unwrap();
+        let graph = model.hypergraph().unwrap();
+        let flows =
+            LinearSystem::from_model(&graph.formulation(&Sense::Minimize.into()).unwrap()).unwrap();
+        assert_eq!(Region::of_system(&flows).project(["x_*"]).unwrap().hull().unwrap(), found);
         let counts =
             [found.generators.points.len(), found.dimension().unwrap(), found.facets.len()];
         assert_eq!(
@@ -107,7 +111,7 @@ fn every_published_linear_program() {
         }
         match check(&system, 0).unwrap() {
             verdict if outcome == Outcome::Infeasible => {
-                assert_eq!(verdict.status, Integrality::Empty)
+                assert_conflict(&system, &verdict.conflict.unwrap())
             }
             verdict => assert_witness(&system, &verdict.witness.unwrap()),
         }
