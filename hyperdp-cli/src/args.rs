@@ -53,7 +53,9 @@ pub(crate) enum Verb {
     )]
     Verify(Verify),
     /// Check a hypergraph's tags, or decide whether a linear system is integral
-    #[command(after_help = "Examples:\n  hyperdp check model.json\n  hyperdp check triangle.lp")]
+    #[command(
+        after_help = "Examples:\n  hyperdp check model.json\n  hyperdp check triangle.lp\n  hyperdp check triangle.lp --unimodular"
+    )]
     Check(Check),
     /// Write the extended formulation, the model or a picture; without -o, print the size
     #[command(after_help = "Examples:
@@ -73,7 +75,9 @@ pub(crate) enum Verb {
     #[command(after_help = "Examples:
   hyperdp hull orbitope --rows 3 --cols 2 -o hull.ine
   hyperdp hull orbitope --rows 3 --cols 2 --against hull.ine
-  hyperdp hull hull.ine -o hull.ext")]
+  hyperdp hull hull.ine -o hull.ext
+  hyperdp hull triangle.lp --project a,b
+  hyperdp hull triangle.lp --integer --against triangle.lp")]
     Hull(Hull),
     /// Write a point as a convex combination of solutions, or cut it off
     #[command(after_help = "Example:\n  hyperdp separate lexmat --bound 3 --point point.csv")]
@@ -283,6 +287,9 @@ pub(crate) struct Check {
     /// Seeds the search for a fractional vertex
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub(crate) seed: u64,
+    /// Ask only whether the matrix is totally unimodular. MODEL may then be a table too
+    #[arg(long)]
+    pub(crate) unimodular: bool,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
 }
@@ -331,6 +338,12 @@ pub(crate) struct Hull {
     /// Test whether this file describes the hull
     #[arg(long, value_name = "FILE", conflicts_with = "output")]
     pub(crate) against: Option<PathBuf>,
+    /// Keep only these variables, separated by commas; * matches anything
+    #[arg(long, value_name = "NAMES")]
+    pub(crate) project: Vec<String>,
+    /// Take only the points that are integer where the file says so, or everywhere if it does not
+    #[arg(long)]
+    pub(crate) integer: bool,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
 }

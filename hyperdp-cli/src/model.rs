@@ -64,7 +64,7 @@ impl ModelArgs {
             _ if Format::of(&self.model).is_some() => Source::LinearFile,
             _ => invalid!(
                 "{}: the model must be lexmat, orbitope, or a file ending in .json, .hdp, .lp, .mps, .ine or .ext; \
-                 a table of costs goes after --costs",
+                 a table of costs goes after --costs, and a matrix to test needs --unimodular",
                 self.model.display()
             ),
         };

@@ -1,17 +1,20 @@
-//! `check`, on a hypergraph or on a linear system.
+//! `check`, and its report on a hypergraph.
 
 use hyperdp_core::file::ModelFile;
 use hyperdp_core::{Hypergraph, Result};
-use hyperdp_polyhedra::{Description, Integrality};
 use serde_json::{Value, json};
 
+use super::integrality;
 use crate::args::Check;
 use crate::model::Source;
-use crate::report::{Exit, Report, fraction, named, nonzeros, object};
+use crate::report::{Exit, Report};
 
 pub(crate) fn check(args: &Check) -> Result<Report> {
+    if args.unimodular {
+        return integrality::unimodular(&args.model);
+    }
     match args.model.source()? {
-        Source::LinearFile => linear(args),
+        Source::LinearFile => integrality::linear(args),
         Source::GraphFile => {
             let (check, graph) = ModelFile::open(&args.model.model)
                 .map_err(|error| args.model.explain(error))?
@@ -65,53 +68,4 @@ fn hypergraph(check: &hyperdp_core::Check, graph: Option<&Hypergraph>) -> Report
         report.key("derivation", uses);
     }
     report
-}
-
-fn linear(args: &Check) -> Result<Report> {
-    let description = Description::read(&args.model.model)?;
-    tracing::debug!("read {} variables", description.names().len());
-    let verdict = description.check(args.seed)?;
-    tracing::debug!("checked");
-    let is_undecided = verdict.status == Integrality::Undecided;
-    let mut report = Report::new(if is_undecided {
-        Exit::Limit
-    } else {
-        Exit::yes_if(verdict.status == Integrality::Integral)
-    });
-    report
-        .field("status", verdict.status.to_string())
-        .field("method", verdict.method.to_string())
-        .field("reason", verdict.reason);
-    if let Description::System(system) = &description {
-        let integers = system.columns().iter().filter(|column| column.integer).count();
-        report
-            .key("rows", system.rows().len())
-            .key("columns", system.columns().len())
-            .key("integer_columns", integers);
-    }
-    report.key("witness", Value::Null);
-    if let Some(witness) = verdict.witness {
-        let names = description.names();
-        let what = if witness.is_vertex {
-            "a fractional vertex"
-        } else {
-            "a point of a minimal face that has no integer point"
-        };
-        report
-            .line(format!("{what}, with zeros left out:"))
-            .listing(&nonzeros(names, &witness.point));
-        let costs = nonzeros(names, &witness.objective);
-        report
-            .line(if costs.is_empty() {
-                "there is no other"
-            } else {
-                "it alone minimises these costs:"
-            })
-            .listing(&costs);
-        report
-            .key("witness", object(&named(names, &witness.point), fraction))
-            .key("is_vertex", witness.is_vertex);
-        report.key("objective", object(&costs, fraction)).key("sense", "minimize");
-    }
-    Ok(report)
 }

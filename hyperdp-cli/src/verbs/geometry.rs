@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use hyperdp_core::file::extension;
-use hyperdp_core::{Number, Oracle, Result, invalid};
-use hyperdp_polyhedra::{Comparison, Description, Inequality, Polyhedron, Separation};
+use hyperdp_core::{Number, Result, Variables, invalid};
+use hyperdp_polyhedra::{Comparison, Description, Inequality, Polyhedron, Region, Separation};
 use serde_json::{Value, json};
 
 use crate::args::{Hull, ModelArgs, Separate};
@@ -20,14 +20,28 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
     {
         invalid!("{}: the name must end in .ine, .ext, .lp or .mps", path.display());
     }
-    let polyhedron = match (args.model.source()?, &args.against) {
-        (Source::LinearFile, None) => Description::read(&args.model.model)?.polyhedron()?,
-        (Source::LinearFile, Some(_)) => invalid!(
-            "--against tests a dynamic program's hull, so the model cannot be a linear system"
-        ),
-        (_, None) => hyperdp_polyhedra::hull(args.model.load(None)?.0.oracle())?,
-        (_, Some(path)) => return against(args.model.load(None)?.0.oracle(), path),
+    let (description, model);
+    let mut region = if args.model.source()? == Source::LinearFile {
+        description = Description::read(&args.model.model)?;
+        if let Description::System(system) = &description
+            && !args.integer
+            && system.columns().iter().any(|column| column.integer)
+        {
+            tracing::info!("the integrality marks were ignored; --integer gives the integer hull");
+        }
+        Region::of(&description).integer(args.integer)
+    } else {
+        model = args.model.load(None)?.0;
+        Region::of_model(model.oracle())
     };
+    if !args.project.is_empty() {
+        let names = args.project.iter().flat_map(|list| listed(list));
+        region = region.project(names).map_err(|error| error.at("--project"))?;
+    }
+    if let Some(path) = &args.against {
+        return against(&region, path);
+    }
+    let polyhedron = region.hull().map_err(|error| error.at(args.model.model.display()))?;
     let Polyhedron { generators, equations, facets, .. } = &polyhedron;
     let mut report = Report::new(Exit::yes_if(polyhedron.dimension().is_some()));
     report
@@ -51,6 +65,16 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
     Ok(report)
 }
 
+/// The names in a list. A comma in brackets, as in `x[1,2]`, is part of its name.
+fn listed(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let is_break = move |letter: char| {
+        depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        letter == ',' && depth <= 0
+    };
+    list.split(is_break).map(str::trim)
+}
+
 fn inequality(report: &mut Report, names: &[String], title: &str, inequality: &Inequality) {
     let coefficients = object(&nonzeros(names, &inequality.coefficients), fraction);
     report.line(format!("{title}: {}", inequality.display(names)));
@@ -58,12 +82,10 @@ fn inequality(report: &mut Report, names: &[String], title: &str, inequality: &I
         .key("inequality", json!({"coefficients": coefficients, "rhs": fraction(&inequality.rhs)}));
 }
 
-fn against(model: &dyn Oracle, path: &Path) -> Result<Report> {
-    let variables = model.variables();
-    let names: Vec<String> = variables.names().map(String::from).collect();
-    let description = hyperdp_polyhedra::read_system(path, &variables)?;
-    let comparison = hyperdp_polyhedra::against(model, &description)
-        .map_err(|error| error.at(path.display()))?;
+fn against(region: &Region<'_>, path: &Path) -> Result<Report> {
+    let names = region.names();
+    let description = hyperdp_polyhedra::read_system(path, &Variables::named(names))?;
+    let comparison = region.against(&description).map_err(|error| error.at(path.display()))?;
     let mut report = Report::new(Exit::yes_if(comparison == Comparison::Equal));
     let (point, what) = match &comparison {
         Comparison::Equal => {
@@ -73,21 +95,21 @@ fn against(model: &dyn Oracle, path: &Path) -> Result<Report> {
         Comparison::Invalid { point, name, violated, .. } => {
             inequality(
                 report.field("status", "invalid").key("row", name.as_str()),
-                &names,
+                names,
                 name,
                 violated,
             );
             (point, "cuts off this solution")
         }
         Comparison::Incomplete { point, missing, .. } => {
-            inequality(report.field("status", "incomplete"), &names, "missing", missing);
+            inequality(report.field("status", "incomplete"), names, "missing", missing);
             (point, "without it, this point is wrongly admitted")
         }
     };
     report
         .line(format!("{what}, with zeros left out:"))
-        .listing(&nonzeros(&names, point))
-        .key("witness", object(&named(&names, point), fraction));
+        .listing(&nonzeros(names, point))
+        .key("witness", object(&named(names, point), fraction));
     Ok(report)
 }
 

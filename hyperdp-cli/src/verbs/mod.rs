@@ -3,6 +3,7 @@
 mod check;
 mod export;
 mod geometry;
+mod integrality;
 mod linked;
 mod query;
 mod solve;

@@ -1,6 +1,7 @@
 //! Tests of the `hyperdp` binary, run as a user runs it.
 
 mod bounds;
+mod checker;
 mod docs;
 mod limits;
 mod linked;

@@ -80,6 +80,19 @@ fn every_forest_answer() {
 }
 
 #[test]
+#[ignore = "needs the public instances"]
+fn every_matrix_answer() {
+    let desk = Desk::new();
+    for row in answers(&desk, "matrices") {
+        let found = desk.json(&format!("check {} --unimodular", row[0]), i32::from(row[1] == "no"));
+        let is_network = found["pieces"]
+            .as_array()
+            .is_some_and(|all| all.len() == 1 && all[0]["kind"] == "network");
+        assert_eq!(is_network, row[0].starts_with("network"), "{row:?}");
+    }
+}
+
+#[test]
 #[ignore = "needs GNU time, and takes some seconds"]
 fn a_large_table_stays_under_its_memory_limit() {
     let desk = Desk::new();
