@@ -17,6 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import checker
 import growth
 import linked
 import numpy as np
@@ -311,6 +312,8 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         pricing,
         hulls,
         checks,
+        checker.unimodularity,
+        checker.enumeration,
         python,
         methods,
         growth.growth,

@@ -107,3 +107,13 @@ pub(crate) fn recognition() {
         );
     }
 }
+
+/// Prints the time that testing a file's matrix takes, without reading it.
+pub(crate) fn unimodular(file: &str) {
+    let Ok(Description::System(system)) = Description::read(file) else {
+        panic!("{file} is no system")
+    };
+    let (seconds, answer) = timed(5, || hyperdp_polyhedra::unimodular(&system).unwrap());
+    let is_unimodular = matches!(answer, hyperdp_polyhedra::Unimodularity::Yes(_));
+    println!("{}", serde_json::json!({"seconds": seconds, "unimodular": is_unimodular}));
+}

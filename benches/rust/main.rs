@@ -22,6 +22,7 @@ fn main() {
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         // One measurement in a process of its own, so that its peak memory can be read.
         ["knapsack", solver, file] => knapsack::measure(solver, file),
+        ["unimodular", file] => engine::unimodular(file),
         ["lexmat", file, bound] => {
             tuned::measure(file, bound.parse().expect("the bound is an integer"))
         }
