@@ -41,6 +41,7 @@ mod number;
 mod objective;
 mod query;
 mod size;
+mod status;
 mod tags;
 mod variables;
 
@@ -60,6 +61,7 @@ pub use query::{
     Count, Expectations, LogSumExp, MaxPlus, MinPlus, Ranking, Sampler, Semiring, Solver, Weight,
 };
 pub use size::Size;
+pub use status::Status;
 pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};
 pub use variables::Variables;
 // Shared with hyperdp-mip, which is released in step with this crate. They are not public API.

@@ -43,6 +43,7 @@ pub use backend::{Answer, MipSolver, SOLVER, solve_linear};
 pub use block::Block;
 pub use constrained::Constrained;
 pub use file::BlocksFile;
+pub use hyperdp_core::Status;
 pub use linked::{Linked, Strategy};
-pub use outcome::{Assignment, Outcome, Plan, Progress, Start, Status};
+pub use outcome::{Assignment, Outcome, Plan, Progress, Start};
 pub use written::Written;

@@ -3,10 +3,11 @@
 use hyperdp_core::linear::{Bounds, LinearSystem};
 use hyperdp_core::{Error, Limits, Number, Result, Variables};
 
+use crate::Status;
 use crate::backend::{BuiltIn, MipSolver};
 use crate::block::Block;
 use crate::layout::Layout;
-use crate::outcome::{Assignment, Outcome, Progress, Start, Status};
+use crate::outcome::{Assignment, Outcome, Progress, Start};
 use crate::outside::Word;
 use crate::problem::{Goal, Problem, with_little_memory};
 use crate::search::{ProgressFn, Search, Stop, prepare};

@@ -1,28 +1,6 @@
 //! What a search returns.
 
-use std::fmt;
-
-use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense};
-
-/// How a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Status {
-    /// The solution is optimal.
-    Optimal,
-    /// There is no solution.
-    Infeasible,
-    /// There are solutions of any value.
-    Unbounded,
-    /// A limit on time, memory or the gap came first. There may be a solution, a bound, both or neither.
-    Limit,
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
+use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense, Status};
 
 /// One solution of a block, and how often it is used.
 #[derive(Clone, Debug, PartialEq, Eq)]

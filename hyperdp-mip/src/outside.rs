@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use hyperdp_core::{Derivation, Error, Hypergraph, Limits, Number, Result};
 
+use crate::Status;
 use crate::backend::{MipSolver, solve_with};
 use crate::layout::Layout;
-use crate::outcome::{Outcome, Start, Status};
+use crate::outcome::{Outcome, Start};
 use crate::problem::{Problem, Source};
 use crate::search::{Search, Stop};
 use crate::written::Written;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use hyperdp_core::Result;
 use hyperdp_core::linear::LinearSystem;
 
-use crate::outcome::Status;
+use crate::Status;
 
 /// A mixed-integer solver, to which a [`Linked`](crate::Linked) problem may hand what is left of it.
 ///

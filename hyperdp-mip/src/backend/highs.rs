@@ -7,7 +7,7 @@ use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Number, Result, Sense};
 
 use super::answer::Answer;
-use crate::outcome::Status;
+use crate::Status;
 
 pub(super) const NAME: &str = "HiGHS";
 

@@ -12,7 +12,8 @@ pub use answer::{Answer, MipSolver};
 use hyperdp_core::linear::{Bounds, LinearModel, LinearSystem};
 use hyperdp_core::{Error, Limits, Number, Result};
 
-use crate::outcome::{Assignment, Outcome, Status};
+use crate::Status;
+use crate::outcome::{Assignment, Outcome};
 
 /// The name of the LP and MIP solver in this build.
 pub const SOLVER: &str = solver::NAME;
