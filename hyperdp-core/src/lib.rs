@@ -2,7 +2,7 @@
 //!
 //! Write a recurrence once, as a closure ([`Hypergraph::from_fn`]), a [`Model`] or a [`Builder`].
 //! The compiled [`Hypergraph`] can then be solved, checked, queried and exported as an exact
-//! extended formulation.
+//! extended formulation. One that is too large to store can be [searched](Search).
 //!
 //! ```
 //! use hyperdp_core::{Hypergraph, Objective, Variables};
@@ -40,6 +40,7 @@ pub mod minplus;
 mod number;
 mod objective;
 mod query;
+mod search;
 mod size;
 mod status;
 mod tags;
@@ -53,13 +54,14 @@ pub use entries::EntryBounds;
 pub use error::excerpt;
 pub use error::{Error, Result};
 pub use formulation::Formulation;
-pub use graph::{ArcId, Arcs, Builder, Hypergraph, Model, NewArc, StateId};
+pub use graph::{ArcId, Arcs, Builder, Closure, Hypergraph, Model, NewArc, StateId};
 pub use limits::Limits;
 pub use number::Number;
 pub use objective::{Objective, Oracle, Sense, Solution};
 pub use query::{
     Count, Expectations, LogSumExp, MaxPlus, MinPlus, Ranking, Sampler, Semiring, Solver, Weight,
 };
+pub use search::{Flaw, Found, Search};
 pub use size::Size;
 pub use status::Status;
 pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};

@@ -51,14 +51,21 @@ impl Hypergraph {
     where
         S: Clone + Eq + Hash + Debug + Send + Sync + 'static,
     {
-        Self::compile(&Closure { root, variables, arcs })
+        Self::compile(&Closure::new(root, variables, arcs))
     }
 }
 
-struct Closure<S, F> {
+/// A [`Model`] whose arcs come from a closure, as [`Search::from_fn`](crate::Search::from_fn) makes it.
+pub struct Closure<S, F> {
     root: S,
     variables: Variables,
     arcs: F,
+}
+
+impl<S, F> Closure<S, F> {
+    pub(crate) fn new(root: S, variables: Variables, arcs: F) -> Self {
+        Self { root, variables, arcs }
+    }
 }
 
 impl<S, F> Model for Closure<S, F>
@@ -91,9 +98,8 @@ fn explore<M: Model>(model: &M) -> Result<Draft> {
     while flat.state_count() < states.len() {
         for state in states[flat.state_count()..].iter().take(BATCH) {
             model.arcs(state, &mut sink);
-            if let Some(reason) = sink.pending.failure.take() {
-                return Err(Error::Invalid(reason).at(format!("state {}", M::state_name(state))));
-            }
+            sink.take_failure()
+                .map_err(|error| error.at(format!("state {}", M::state_name(state))))?;
             if let Some(tag) = model.tag(state) {
                 tagged = true;
                 tags.set(flat.state_count(), &tag)?;

@@ -18,6 +18,7 @@ impl Run {
         (0..self.len as usize).map(move |step| self.first as usize + step * stride)
     }
 
+    #[inline]
     pub(crate) fn last(self, stride: usize) -> usize {
         (self.first as usize).saturating_add((self.len as usize - 1).saturating_mul(stride))
     }
@@ -49,6 +50,7 @@ impl Effects {
         self.effects[effect].constant as usize
     }
 
+    #[inline]
     pub(crate) fn constant(&self, effect: usize) -> &Number {
         &self.constants[self.constant_index(effect)]
     }
@@ -61,6 +63,14 @@ impl Effects {
     pub(crate) fn runs(&self, effect: usize) -> &[Run] {
         let start = effect.checked_sub(1).map_or(0, |before| self.effects[before].end_of_runs);
         &self.runs[start as usize..self.effects[effect].end_of_runs as usize]
+    }
+
+    /// Forgets all but effect 0.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.effects.truncate(1);
+        self.constants.truncate(1);
+        self.runs.clear();
     }
 
     pub(crate) fn all_runs(&self) -> &[Run] {
@@ -87,6 +97,8 @@ impl Effects {
 #[derive(Clone)]
 pub(crate) struct EffectTable {
     pub(crate) effects: Effects,
+    /// Effects are then only listed, since finding repeats would cost more than it saves.
+    pub(super) is_fleeting: bool,
     index: Interner,
     constant_index: Interner,
     label_index: Interner,
@@ -95,7 +107,13 @@ pub(crate) struct EffectTable {
 impl Default for EffectTable {
     fn default() -> Self {
         let (index, constant_index, label_index) = Default::default();
-        let mut table = Self { effects: Effects::default(), index, constant_index, label_index };
+        let mut table = Self {
+            effects: Effects::default(),
+            is_fleeting: false,
+            index,
+            constant_index,
+            label_index,
+        };
         table.constant(&Number::ZERO);
         table.label("");
         table.effect(0, 0, &[]);
@@ -104,21 +122,31 @@ impl Default for EffectTable {
 }
 
 impl EffectTable {
+    #[inline]
     pub(crate) fn constant(&mut self, constant: &Number) -> u32 {
+        if self.is_fleeting {
+            self.effects.constants.push(constant.clone());
+            return self.effects.constants.len() as u32 - 1;
+        }
         self.constant_index.intern(&mut self.effects.constants, constant)
     }
 
+    #[inline]
     pub(crate) fn label(&mut self, label: &str) -> u32 {
-        self.label_index.intern(&mut self.effects.labels, label)
+        if self.is_fleeting { 0 } else { self.label_index.intern(&mut self.effects.labels, label) }
     }
 
     #[inline]
     pub(crate) fn effect(&mut self, constant: u32, label: u32, runs: &[Run]) -> u32 {
         let known = &mut self.effects;
-        let number = self.index.number(self.index.hash((constant, label, runs)), |number| {
+        let is_it = |number: usize| {
             let other = known.effects[number];
             (other.constant, other.label) == (constant, label) && known.runs(number) == runs
-        });
+        };
+        let number = match self.is_fleeting {
+            true => known.len(),
+            false => self.index.number(self.index.hash((constant, label, runs)), is_it),
+        };
         if number == known.len() {
             known.runs.extend(runs);
             known.effects.push(Effect { constant, label, end_of_runs: known.runs.len() as u32 });

@@ -15,7 +15,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use builder::Builder;
+pub use compile::Closure;
 pub(crate) use effects::{EffectTable, Effects, Run};
+pub(crate) use interner::Interner;
 pub use model::{Arcs, Model, NewArc};
 pub(crate) use order::Draft;
 pub use reduce::Merged;

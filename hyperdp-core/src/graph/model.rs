@@ -2,9 +2,10 @@
 
 use std::fmt::Debug;
 use std::hash::Hash;
+use std::ops::Range;
 
 use super::effects::{EffectTable, Run};
-use crate::{Number, Tag, Variables};
+use crate::{Error, Number, Result, Tag, Variables};
 
 /// A recurrence over your own state type: a root, and the arcs that enter each state.
 ///
@@ -78,7 +79,7 @@ pub trait Model {
 
 /// Receives the arcs that enter one state.
 pub struct Arcs<S> {
-    pub(super) tails: Vec<S>,
+    pub(crate) tails: Vec<S>,
     pub(super) pending: Pending,
 }
 
@@ -97,6 +98,58 @@ impl<S> Arcs<S> {
         Self { tails: Vec::new(), pending: Pending::default() }
     }
 
+    /// For arcs that are read once and then [cleared](Self::clear). It keeps no labels.
+    pub(crate) fn fleeting() -> Self {
+        let mut arcs = Self::new();
+        arcs.pending.table.is_fleeting = true;
+        arcs
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.tails.clear();
+        self.pending.arcs.clear();
+        self.pending.table.effects.clear();
+    }
+
+    /// Where each arc's tails are, its constant cost, and what it adds.
+    #[inline]
+    pub(crate) fn listed(&self) -> impl Iterator<Item = (Range<usize>, &Number, &[Run])> {
+        let (effects, mut start) = (&self.pending.table.effects, 0);
+        self.pending.arcs.iter().map(move |&(end, effect)| {
+            let effect = effect as usize;
+            (
+                std::mem::replace(&mut start, end)..end,
+                effects.constant(effect),
+                effects.runs(effect),
+            )
+        })
+    }
+
+    /// Keeps, of the arcs that `give` adds, those at the increasing `places`.
+    pub(crate) fn only(&mut self, places: &[u32], give: impl FnOnce(&mut Self)) {
+        let (first_arc, mut start) = (self.pending.arcs.len(), self.tails.len());
+        let first_tail = start;
+        give(self);
+        let (arcs, tails) =
+            (self.pending.arcs.split_off(first_arc), self.tails.split_off(first_tail));
+        let mut tails = tails.into_iter();
+        for ((end, effect), place) in arcs.into_iter().zip(0..) {
+            let own = tails.by_ref().take(end - std::mem::replace(&mut start, end));
+            if places.binary_search(&place).is_ok() {
+                self.tails.extend(own);
+                self.pending.arcs.push((self.tails.len(), effect));
+            } else {
+                own.for_each(drop);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn take_failure(&mut self) -> Result<()> {
+        self.pending.failure.take().map_or(Ok(()), |reason| Err(Error::Invalid(reason)))
+    }
+
     /// Adds an arc that needs each of `tails`, as often as it is listed.
     #[inline]
     pub fn arc(&mut self, tails: impl IntoIterator<Item = S>) -> NewArc<'_> {
@@ -104,7 +157,7 @@ impl<S> Arcs<S> {
         NewArc { pending: &mut self.pending, end_of_tails: self.tails.len(), constant: 0, label: 0 }
     }
 
-    /// Stops compiling, with an error that gives the state and `reason`.
+    /// Stops compiling or searching, with an error that gives the state and `reason`.
     pub fn fail(&mut self, reason: impl Into<String>) {
         self.pending.failure.get_or_insert(reason.into());
     }

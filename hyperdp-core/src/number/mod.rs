@@ -211,6 +211,12 @@ impl Number {
         }
     }
 
+    /// Kept out of line, so that comparing small integers can be inlined.
+    #[inline(never)]
+    fn cmp_big(&self, other: &Self) -> Ordering {
+        self.ratio().cmp(&other.ratio())
+    }
+
     fn from_ratio(ratio: RBig) -> Self {
         match i64::try_from(ratio.numerator()) {
             Ok(small) if ratio.denominator().is_one() => Self(Repr::Small(small)),
@@ -350,7 +356,7 @@ impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
-            _ => self.ratio().cmp(&other.ratio()),
+            _ => self.cmp_big(other),
         }
     }
 }

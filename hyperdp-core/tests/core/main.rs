@@ -7,4 +7,5 @@ mod numbers;
 mod queries;
 mod random;
 mod reduce;
+mod search;
 mod tags;
