@@ -1,5 +1,5 @@
 //! Two-dimensional guillotine cutting: `cargo run --release --example guillotine [FILE]`. After
-//! the file, `--rotate` lets pieces turn and `--unscreened` keeps every cut however many there are.
+//! the file, `--rotate` lets pieces turn, and `--unscreened` compiles every pattern and not only the best.
 //!
 //! The file is in the OR-Library's `gcut` format: the number of pieces, the sheet's length and
 //! width, then each piece's length, width and value. Any number of copies may be cut. A cut down
@@ -9,14 +9,11 @@ use std::fmt::Write;
 use std::process::ExitCode;
 
 use hyperdp_core::file::write_atomically;
-use hyperdp_core::{Derivation, Hypergraph, Objective, Result, Variables, invalid};
+use hyperdp_core::{Derivation, Hypergraph, Model, Objective, Result, Search, Variables, invalid};
 use hyperdp_examples::{Words, check_and_export, output, run};
 
 /// A length and a width.
 type Rectangle = [usize; 2];
-
-/// Beyond this many cuts, a sheet is screened.
-pub(crate) const MOST_CUTS: usize = 30_000_000;
 
 pub(crate) struct Sheet {
     /// Each piece, with its size as it lies.
@@ -27,22 +24,26 @@ pub(crate) struct Sheet {
     cuts: [Vec<Vec<[usize; 2]>>; 2],
 }
 
-/// A state is a rectangle, as its places in `extents`. `is_worthwhile` may turn down a cut.
-fn guillotine(
-    sheet: &Sheet,
-    pieces: usize,
-    is_worthwhile: impl Fn(Rectangle, [Rectangle; 2]) -> bool,
-) -> Result<Hypergraph> {
+/// A state is a rectangle, as its places in `extents`. A 3000 x 3000 sheet has up to billions of
+/// cuts, too many to store, but no rectangle is worth more than its area at the best rate.
+pub(crate) fn guillotine<'a>(
+    sheet: &'a Sheet,
+    values: &[i64],
+) -> Search<'a, impl Model<State = Rectangle> + use<'a>> {
     let whole = [0, 1].map(|axis| sheet.extents[axis].len() - 1);
-    Hypergraph::from_fn(whole, Variables::indexed("copies", pieces), |&state, arcs| {
+    let (copies, most) =
+        (Variables::indexed("copies", values.len()), Objective::maximize(values.to_vec()));
+    let search = Search::from_fn(whole, copies, most, |&state, arcs| {
         arcs.arc([]).label("waste");
         sheet.fitting(state).for_each(|piece| _ = arcs.arc([]).add(piece, 1).label("piece"));
         for (axis, label) in [(0, "across"), (1, "along")] {
-            for parts in sheet.parts(state, axis).filter(|&parts| is_worthwhile(state, parts)) {
-                arcs.arc(parts).label(label);
-            }
+            sheet.parts(state, axis).for_each(|parts| _ = arcs.arc(parts).label(label));
         }
-    })
+    });
+    let area = |[length, width]: Rectangle| (length * width) as i128;
+    let rates = sheet.shapes.iter().map(|&(piece, shape)| (i128::from(values[piece]), area(shape)));
+    let (value, per) = rates.fold((0, 1), |a, b| if a.0 * b.1 < b.0 * a.1 { b } else { a });
+    search.with_bound(move |&state| area(sheet.size(state)) * value / per)
 }
 
 impl Sheet {
@@ -90,27 +91,6 @@ impl Sheet {
     fn parts(&self, state: Rectangle, axis: usize) -> impl Iterator<Item = [Rectangle; 2]> {
         let part = move |place| if axis == 0 { [place, state[1]] } else { [state[0], place] };
         self.cuts[axis][state[axis]].iter().map(move |places| places.map(part))
-    }
-
-    /// The hypergraph of all patterns, unless there are more than `most` cuts. A 3000 x 3000 sheet
-    /// has up to billions, too many to store. It is then screened with a plain table of values, and the
-    /// hypergraph keeps only the cuts of the optimal patterns for these `values`.
-    pub(crate) fn compile(&self, values: &[i64], most: usize) -> Result<Hypergraph> {
-        let [lengths, widths] = self.extents.each_ref().map(Vec::len);
-        let [across, along] =
-            self.cuts.each_ref().map(|cuts| cuts.iter().map(Vec::len).sum::<usize>());
-        if across * widths + along * lengths <= most {
-            return guillotine(self, values.len(), |_, _| true);
-        }
-        let mut best = vec![vec![0i128; widths]; lengths];
-        let sum = |best: &[Vec<i128>], [a, b]: [Rectangle; 2]| best[a[0]][a[1]] + best[b[0]][b[1]];
-        for state in (0..lengths).flat_map(|length| (0..widths).map(move |width| [length, width])) {
-            let cut =
-                self.parts(state, 0).chain(self.parts(state, 1)).map(|parts| sum(&best, parts));
-            best[state[0]][state[1]] =
-                cut.chain(self.fitting(state).map(|piece| values[piece].into())).fold(0, i128::max);
-        }
-        guillotine(self, values.len(), |state, parts| sum(&best, parts) == best[state[0]][state[1]])
     }
 }
 
@@ -186,13 +166,19 @@ fn main() -> ExitCode {
         let (size, pieces, values) = read(text)?;
         let has = |flag: &str| std::env::args().any(|argument| argument == flag);
         let sheet = Sheet::new(size, &pieces, has("--rotate"));
-        let most = if has("--unscreened") { usize::MAX } else { MOST_CUTS };
-        let (graph, values) = (sheet.compile(&values, most)?, Objective::maximize(values));
-        let best = graph.solve(&values)?.expect("wasting the sheet is always possible");
+        let search = guillotine(&sheet, &values);
+        let found = search.solve()?;
+        let best = found.solution.expect("wasting the sheet is always possible");
         println!("value {} from {:?} copies of the pieces", best.objective, best.point);
-        let picture = draw(size, &layout(&sheet, &graph, &best.derivation, &pieces));
+        let picture = draw(size, &layout(&sheet, &found.graph, &best.derivation, &pieces));
         write_atomically(&output("guillotine.svg"), |out| out.write_all(picture.as_bytes()))?;
         println!("drew {}", output("guillotine.svg").display());
-        check_and_export(&graph, &values, "guillotine.lp")
+        let graph = match has("--unscreened") {
+            true => Hypergraph::compile(search.model())?,
+            // Finding all the optimal patterns of a large sheet takes minutes, so it keeps just one.
+            false if found.expansions > 50_000 => found.graph,
+            false => search.compile_within(best.objective)?,
+        };
+        check_and_export(&graph, &Objective::maximize(values), "guillotine.lp")
     })
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use hyperdp_core::file::read_text;
-use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result};
+use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result, Status};
 use hyperdp_mip::Outcome;
 
 // The code in the README and the manual runs as this crate's doctests.
@@ -48,11 +48,15 @@ pub fn run_for_a_while(sample: &str, example: impl FnOnce(&str) -> Result<()>) -
 }
 
 /// Prints how a search ended: `optimal 12`, or `limit 13, bound 12`.
-pub fn print_summary(Outcome { status, solution, bound, .. }: &Outcome) {
-    let best = solution.as_ref().map(|best| &best.objective);
-    let value = best.map_or(String::new(), |value| format!(" {}", value.to_decimal()));
-    let bound = bound.as_ref().filter(|&bound| Some(bound) != best).map(Number::to_decimal);
+pub fn print_ending(status: Status, best: Option<Number>, bound: Option<Number>) {
+    let value = best.as_ref().map_or(String::new(), |value| format!(" {}", value.to_decimal()));
+    let bound = bound.filter(|bound| Some(bound) != best.as_ref()).map(|bound| bound.to_decimal());
     println!("{status}{value}{}", bound.map_or(String::new(), |bound| format!(", bound {bound}")));
+}
+
+/// [`print_ending`] for a linked model.
+pub fn print_summary(Outcome { status, solution, bound, .. }: &Outcome) {
+    print_ending(*status, solution.as_ref().map(|best| best.objective.clone()), bound.clone());
 }
 
 /// The words of a text, read one by one as numbers.

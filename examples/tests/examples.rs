@@ -29,6 +29,8 @@ mod lot_sizing;
 mod matrix_chain;
 #[path = "../symresack.rs"]
 mod symresack;
+#[path = "../tsptw.rs"]
+mod tsptw;
 #[path = "../two_stage.rs"]
 mod two_stage;
 
@@ -36,8 +38,10 @@ mod two_stage;
 mod linked;
 #[path = "examples/relatives.rs"]
 mod relatives;
+#[path = "examples/tours.rs"]
+mod tours;
 
-use hyperdp_core::{Hypergraph, Objective, Sense, TagStatus};
+use hyperdp_core::{Hypergraph, Limits, Number, Objective, Sense, TagStatus};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -62,16 +66,17 @@ fn knapsack_matches_brute_force() {
     let random = &mut ChaCha8Rng::seed_from_u64(0);
     for _ in 0..30 {
         let items: Vec<(i64, u64)> =
-            (0..9).map(|_| (random.random_range(1..30), random.random_range(1..12))).collect();
+            (0..9).map(|_| (random.random_range(-5..30), random.random_range(0..12))).collect();
         let subsets = (0..512).map(|subset| {
             (0..9)
                 .filter(|item| subset >> item & 1 == 1)
                 .fold((0, 0), |sum, item| (sum.0 + items[item].0, sum.1 + items[item].1))
         });
-        let graph =
-            knapsack::knapsack(&items.iter().map(|item| item.1).collect::<Vec<_>>(), 25).unwrap();
-        let best =
-            graph.solve(&Objective::maximize(items.iter().map(|item| item.0))).unwrap().unwrap();
+        let (profits, weights): (Vec<Number>, Vec<u64>) =
+            items.iter().map(|item| (Number::from(item.0), item.1)).unzip();
+        let search = knapsack::knapsack(&profits, &weights, 25);
+        let best = search.solve().unwrap().solution.unwrap();
+        assert!(search.audit().unwrap().is_none());
         assert_eq!(
             best.objective,
             subsets.filter(|sum| sum.1 <= 25).map(|sum| sum.0).max().unwrap()
@@ -86,7 +91,7 @@ fn knapsack_matches_the_published_optima() {
     for (text, answer) in published("knapsack") {
         let (profits, weights, capacity) = knapsack::read(&text).unwrap();
         let best =
-            knapsack::knapsack(&weights, capacity).unwrap().solve(&profits).unwrap().unwrap();
+            knapsack::knapsack(&profits, &weights, capacity).solve().unwrap().solution.unwrap();
         assert!(
             (best.objective.to_f64() - answer[2].parse::<f64>().unwrap()).abs() < 5e-5,
             "{answer:?}"
@@ -95,11 +100,21 @@ fn knapsack_matches_the_published_optima() {
 }
 
 /// The optimum, after checking that its pieces lie on the sheet and do not overlap.
-fn cut(text: &str, rotate: bool, most: usize) -> (i64, Hypergraph) {
+fn cut(text: &str, rotate: bool) -> i64 {
     let (sheet, pieces, values) = guillotine::read(text).unwrap();
     let cuts = guillotine::Sheet::new(sheet, &pieces, rotate);
-    let graph = cuts.compile(&values, most).unwrap();
-    let best = graph.solve(&Objective::maximize(values)).unwrap().unwrap();
+    let search = guillotine::guillotine(&cuts, &values);
+    let found = Limits::current().with_memory(1 << 30).run(|| search.solve()).unwrap();
+    assert_eq!(found.reason, None);
+    let (graph, best) = (found.graph, found.solution.unwrap());
+    if sheet[0] < 100 {
+        let whole = Hypergraph::compile(search.model()).unwrap();
+        assert_eq!(
+            whole.solve(&Objective::maximize(values)).unwrap().unwrap().objective,
+            best.objective
+        );
+        assert!(search.audit().unwrap().is_none() && !whole.check().unwrap().binary);
+    }
     let placed = guillotine::layout(&cuts, &graph, &best.derivation, &pieces);
     assert_eq!(placed.len() as i128, best.point.iter().sum::<i128>());
     for (at, (_, corner, size)) in placed.iter().enumerate() {
@@ -108,7 +123,7 @@ fn cut(text: &str, rotate: bool, most: usize) -> (i64, Hypergraph) {
             (0..2).any(|a| corner[a] >= other[a] + extent[a] || other[a] >= corner[a] + size[a])
         }));
     }
-    (best.objective.to_i64().unwrap(), graph)
+    best.objective.to_i64().unwrap()
 }
 
 #[test]
@@ -134,10 +149,7 @@ fn guillotine_matches_trying_every_cut() {
         let text = pieces
             .iter()
             .fold("3 23 19".to_owned(), |text, [l, w, value]| format!("{text} {l} {w} {value}"));
-        let (optimum, graph) = cut(&text, round % 2 == 1, usize::MAX);
-        assert_eq!(cut(&text, round % 2 == 1, 0).0, optimum, "screening keeps the optimum");
-        let check = graph.check().unwrap();
-        assert!(optimum == best[23][19] as i64 && check.acyclic && !check.binary);
+        assert_eq!(cut(&text, round % 2 == 1), best[23][19] as i64);
     }
 }
 
@@ -145,10 +157,7 @@ fn guillotine_matches_trying_every_cut() {
 #[ignore = "needs the public instances"]
 fn guillotine_matches_the_published_optima() {
     for (text, answer) in published("gcut") {
-        assert_eq!(
-            [false, true].map(|rotate| cut(&text, rotate, guillotine::MOST_CUTS).0.to_string()),
-            answer[..]
-        );
+        assert_eq!([false, true].map(|rotate| cut(&text, rotate).to_string()), answer[..]);
     }
 }
 
