@@ -22,6 +22,7 @@ import growth
 import linked
 import numpy as np
 import pruning
+import search
 from measure import (
     DATA,
     HYPERDP,
@@ -72,19 +73,21 @@ def compact(folder: Path) -> None:
 
 
 def knapsack(_: Path) -> None:
-    heading("Instance", "Solver", "Time", "Peak memory", "Time ÷ hyperdp's")
+    heading("Instance", "Solver", "Time", "Peak memory", "Time ÷ the search's")
     for name in ["knapPI_1_1000_1000_1", "knapPI_3_1000_1000_1"]:
         path = DATA / "knapsack" / name
-        own, ddo = (
-            json.loads(output(rust_benchmarks(), "knapsack", solver, path))
-            for solver in ("hyperdp", "ddo")
-        )
-        results = {
-            "hyperdp, compile and solve": own,
-            "ddo": ddo,
+        solvers = {
+            "search": "hyperdp, search",
+            "ddo": "ddo",
+            "hyperdp": "hyperdp, compile and solve",
         }
+        results = {
+            title: json.loads(output(rust_benchmarks(), "knapsack", solver, path))
+            for solver, title in solvers.items()
+        }
+        own = results["hyperdp, search"]
         results |= {
-            f"DIDPPy {search}": peer(search, path, LIMIT) for search in ("ForwardRecursion", "CABS")
+            f"DIDPPy {method}": peer(method, path, LIMIT) for method in ("ForwardRecursion", "CABS")
         }
         for solver, result in results.items():
             spent, shown = beside(result, own["objective"])
@@ -302,6 +305,8 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         pruning.bounded,
         compact,
         knapsack,
+        search.tours,
+        search.cutting,
         relaxation,
         budgets,
         linked.simplex,

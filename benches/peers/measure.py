@@ -48,7 +48,7 @@ def build_benchmarks(*options: object) -> str:
 
 @cache
 def rust_benchmarks() -> str:
-    return build_benchmarks("--features", "ddo")
+    return build_benchmarks("--features", "ddo,rpid")
 
 
 @cache

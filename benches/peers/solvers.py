@@ -106,12 +106,45 @@ def didppy(path: str, limit: float, search: str) -> Solve:
     return solve
 
 
+def tours(path: str, limit: float) -> Solve:
+    """The model of the `tsptw` example, from the integer tables that the Rust benchmarks print."""
+    import didppy as dp
+
+    given = json.loads(Path(path).read_text())
+    count, (opens, closes) = len(given["windows"]), zip(*given["windows"], strict=True)
+    model = dp.Model()
+    place = model.add_object_type(number=count)
+    left = model.add_set_var(object_type=place, target=list(range(1, count)))
+    at = model.add_element_var(object_type=place, target=0)
+    now = model.add_int_resource_var(target=0, less_is_better=True)
+    travel, quickest = (model.add_int_table(given[name]) for name in ("travel", "quickest"))
+    for own in range(1, count):
+        arrival = now + travel[at, own]
+        effects: Any = [(left, left.remove(own)), (at, own), (now, dp.max(arrival, opens[own]))]
+        cost = travel[at, own] + dp.IntExpr.state_cost()
+        conditions = [left.contains(own), arrival <= closes[own]]
+        model.add_transition(dp.Transition(str(own), cost, conditions, effects))
+        model.add_state_constr(~left.contains(own) | (now + quickest[at, own] <= closes[own]))
+    model.add_state_constr(now + quickest[at, 0] <= closes[0])
+    model.add_base_case([left.is_empty(), now + travel[at, 0] <= closes[0]], cost=travel[at, 0])
+    into, out = (model.add_int_table(list(way)) for way in zip(*given["cheapest"], strict=True))
+    model.add_dual_bound(into[left] + into[0])
+    model.add_dual_bound(out[left] + out[at])
+
+    def solve() -> float | None:
+        found = dp.CABS(model, time_limit=limit, quiet=True).search()
+        return float(found.cost) if found.is_optimal else None
+
+    return solve
+
+
 SOLVERS: dict[str, Callable[[str, float], Solve]] = {
     "HiGHS": highs,
     "HiGHS-interior": lambda path, limit: highs(path, limit, "ipm"),
     "SCIP": scip,
     "CP-SAT": cp_sat,
     "ForwardRecursion": lambda path, limit: didppy(path, limit, "ForwardRecursion"),
+    "CABS-tours": tours,
     "CABS": lambda path, limit: didppy(path, limit, "CABS"),
 }
 

@@ -1,6 +1,6 @@
 //! Knapsack on the generic engine, and with the ddo crate.
 
-use hyperdp_core::{Hypergraph, Objective, Sense, Solver, Variables};
+use hyperdp_core::{Hypergraph, Objective, Search, Sense, Solver, Variables};
 
 use crate::timed;
 
@@ -17,6 +17,42 @@ fn compile(weights: &[u32], capacity: u32) -> Hypergraph {
         },
     );
     graph.unwrap()
+}
+
+/// The items in order of density, as the fractional bound needs them.
+fn by_density(profits: &[i64], weights: &[u32]) -> Vec<(isize, u32)> {
+    let mut items =
+        Vec::from_iter(profits.iter().map(|&own| own as isize).zip(weights.iter().copied()));
+    items.sort_by(|a, b| (b.0 * a.1 as isize).cmp(&(a.0 * b.1 as isize)));
+    items
+}
+
+/// Both searches get this bound, and no dominance.
+fn fractional(items: &[(isize, u32)], (next, mut room): (usize, u32)) -> isize {
+    let mut bound = 0;
+    for &(profit, weight) in &items[next..] {
+        if weight > room {
+            return bound + profit * room as isize / weight as isize;
+        }
+        (bound, room) = (bound + profit, room - weight);
+    }
+    bound
+}
+
+fn search(items: &[(isize, u32)], capacity: u32) -> f64 {
+    let (take, most) = (
+        Variables::indexed("take", items.len()),
+        Objective::maximize(items.iter().map(|item| item.0)),
+    );
+    let search = Search::from_fn((0, capacity), take, most, |&(item, room), arcs| {
+        let weight = items.get(item).map(|item: &(isize, u32)| item.1);
+        arcs.arc(weight.map(|_| (item + 1, room)));
+        if let Some(left) = weight.and_then(|weight| room.checked_sub(weight)) {
+            arcs.arc([(item + 1, left)]).add(item, 1);
+        }
+    });
+    let found = search.with_bound(|&state| fractional(items, state)).solve().unwrap();
+    found.solution.unwrap().objective.to_f64()
 }
 
 /// Prints one solver's times on a file in Pisinger's format, as JSON.
@@ -41,9 +77,14 @@ pub(crate) fn measure(solver: &str, file: &str) {
             let (again, _) = timed(5, || solver.solve(Sense::Maximize, &profits).unwrap());
             serde_json::json!({"seconds": seconds, "again": again, "objective": best.objective.to_f64(), "arcs": graph.arc_count()})
         }
+        "search" => {
+            let (seconds, optimum) = timed(3, || search(&by_density(&profits, &weights), capacity));
+            serde_json::json!({"seconds": seconds, "objective": optimum})
+        }
         #[cfg(feature = "ddo")]
         "ddo" => {
-            let (seconds, optimum) = timed(3, || peer::solve(&profits, &weights, capacity));
+            let (seconds, optimum) =
+                timed(3, || peer::solve(by_density(&profits, &weights), capacity));
             serde_json::json!({"seconds": seconds, "objective": optimum})
         }
         _ => panic!("this build has no solver `{solver}`"),
@@ -65,13 +106,7 @@ mod peer {
 
     struct Knapsack(Vec<(isize, u32)>, u32);
 
-    pub(super) fn solve(profits: &[i64], weights: &[u32], capacity: u32) -> isize {
-        let mut items: Vec<_> = profits
-            .iter()
-            .zip(weights)
-            .map(|(&profit, &weight)| (profit as isize, weight))
-            .collect();
-        items.sort_by(|a, b| (b.0 * a.1 as isize).cmp(&(a.0 * b.1 as isize)));
+    pub(super) fn solve(items: Vec<(isize, u32)>, capacity: u32) -> isize {
         let (model, width, dominance) =
             (Knapsack(items, capacity), FixedWidth(100), EmptyDominanceChecker::default());
         let mut fringe = SimpleFringe::new(MaxUB::new(&model));
@@ -142,15 +177,8 @@ mod peer {
             cost
         }
 
-        fn fast_upper_bound(&self, &(next, mut room): &State) -> isize {
-            let mut bound = 0;
-            for &(profit, weight) in &self.0[next..] {
-                if weight > room {
-                    return bound + profit * room as isize / weight as isize;
-                }
-                (bound, room) = (bound + profit, room - weight);
-            }
-            bound
+        fn fast_upper_bound(&self, state: &State) -> isize {
+            super::fractional(&self.0, *state)
         }
     }
 

@@ -5,6 +5,7 @@
 mod engine;
 mod knapsack;
 mod plain;
+mod tours;
 mod tuned;
 
 use std::time::Instant;
@@ -22,6 +23,9 @@ fn main() {
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         // One measurement in a process of its own, so that its peak memory can be read.
         ["knapsack", solver, file] => knapsack::measure(solver, file),
+        ["tsptw", solver, file, seconds] => {
+            tours::measure(solver, file, seconds.parse().expect("the time is a number"))
+        }
         ["unimodular", file] => engine::unimodular(file),
         ["lexmat", file, bound] => {
             tuned::measure(file, bound.parse().expect("the bound is an integer"))
