@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Search;
 use super::value::Value;
 use crate::graph::Run;
-use crate::{Arcs, Error, Limits, Model, Number, Result, Sense, invalid};
+use crate::{Arcs, Limits, Model, Number, Objective, Result, Sense, invalid};
 
 /// Everything here is a cost to minimise, whatever the objective's sense.
 pub(super) struct Expander<'s, 'a, M: Model> {
@@ -18,6 +18,8 @@ pub(super) struct Expander<'s, 'a, M: Model> {
     /// Sums of the variables' costs along the stride.
     prefix: Vec<Number>,
     stride: usize,
+    /// How many variables the arcs so far need.
+    variables_met: usize,
     arc_weight: Number,
 }
 
@@ -31,7 +33,17 @@ impl<'s, 'a, M: Model> Expander<'s, 'a, M> {
         }
         let (arcs, arc_weight) = (Arcs::fleeting(), search.objective.arc_weight() * sign);
         let (prices, limits) = (Vec::new(), Limits::current());
-        Ok(Self { search, arcs, prices, limits, count: 0, prefix, stride, arc_weight })
+        Ok(Self {
+            search,
+            arcs,
+            prices,
+            limits,
+            count: 0,
+            prefix,
+            stride,
+            variables_met: 0,
+            arc_weight,
+        })
     }
 
     /// Whether it is time for the caller to [`require`](Self::require) its memory.
@@ -51,32 +63,52 @@ impl<'s, 'a, M: Model> Expander<'s, 'a, M> {
     /// Replaces `arcs` and `prices` by those of `state`.
     #[inline]
     pub(super) fn expand(&mut self, state: &M::State) -> Result<()> {
-        let at = |error: Error| error.at(format!("state {}", M::state_name(state)));
         self.count += 1;
         self.arcs.clear();
         self.prices.clear();
         self.search.model.arcs(state, &mut self.arcs);
-        self.arcs.take_failure().map_err(at)?;
+        self.arcs
+            .take_failure()
+            .map_err(|error| error.at(format!("state {}", M::state_name(state))))?;
         for (tails, constant, runs) in self.arcs.listed() {
             let mut price = constant * &self.arc_weight;
             for run in runs {
-                price += self.cost_of(*run).map_err(at)? * Number::from(run.amount);
+                self.variables_met =
+                    self.variables_met.max(run.last(self.stride).saturating_add(1));
+                price += self.cost_of(*run) * Number::from(run.amount);
             }
             self.prices.push((price, tails));
         }
         Ok(())
     }
 
+    /// A variable that the model found after the search began has no cost.
     #[inline]
-    fn cost_of(&self, run: Run) -> Result<Number> {
-        let (last, before) = (run.last(self.stride), (run.first as usize).checked_sub(self.stride));
-        match self.prefix.get(last) {
-            Some(sum) => Ok(before.map_or_else(|| sum.clone(), |at| sum - &self.prefix[at])),
-            None => invalid!(
-                "an arc adds to variable {last}, but the model has only {}, numbered from 0",
-                self.prefix.len()
-            ),
+    fn cost_of(&self, run: Run) -> Number {
+        let (first, stride) = (run.first as usize, self.stride);
+        let Some(room) = self.prefix.len().checked_sub(first + 1) else { return Number::ZERO };
+        let sum = &self.prefix[if run.len == 1 {
+            first
+        } else {
+            run.last(stride).min(first + room / stride * stride)
+        }];
+        first.checked_sub(stride).map_or_else(|| sum.clone(), |before| sum - &self.prefix[before])
+    }
+
+    /// The objective over all the variables that the model now has. Fails if an arc added to another.
+    pub(super) fn objective(&self) -> Result<Objective> {
+        let (count, given) = (self.search.model.variables().len(), &self.search.objective);
+        if self.variables_met > count {
+            invalid!(
+                "an arc adds to variable {}, but the model has only {count}, numbered from 0",
+                self.variables_met - 1
+            );
         }
+        let cost = |first: usize| {
+            self.search.signed(self.cost_of(Run { first: first as u32, len: 1, amount: 1 }))
+        };
+        Ok(Objective::new(given.sense(), (0..count).map(cost))
+            .with_arc_weight(given.arc_weight().clone()))
     }
 }
 

@@ -104,8 +104,8 @@ where
 }
 
 impl<'a, M: Model> Search<'a, M> {
-    /// A search of `model`. It asks for the variables first, and may ask
-    /// for a state's arcs many times, so they must come the same each time.
+    /// A search of `model`. It may ask for a state's arcs many times, so they must come the same each
+    /// time. The objective is for the variables that the model has at the start; later ones cost nothing.
     pub fn new(model: M, objective: Objective) -> Self {
         Self { model, objective, bound: None, dominance: None }
     }
@@ -167,7 +167,8 @@ impl<'a, M: Model> Search<'a, M> {
                 .map(|error| error.to_string()),
         };
         // The solution is small, and is wanted most when the limits are spent.
-        let (graph, solution) = Limits::default().run(|| self.recover(progress))?;
+        let (graph, solution) =
+            Limits::default().run(|| self.recover(progress, &expander.objective()?))?;
         let status = match (&reason, &solution) {
             (Some(_), _) => Status::Limit,
             (None, Some(_)) => Status::Optimal,
@@ -181,14 +182,18 @@ impl<'a, M: Model> Search<'a, M> {
     }
 
     /// Compiles and prices the best solution afresh, and holds the bound to it.
-    fn recover(&self, progress: &Progress<M::State>) -> Result<(Hypergraph, Option<Solution>)> {
+    fn recover(
+        &self,
+        progress: &Progress<M::State>,
+        objective: &Objective,
+    ) -> Result<(Hypergraph, Option<Solution>)> {
         let graph = self.compile_only(&progress.choices)?;
-        let solution = graph.solve(&self.objective)?;
+        let solution = graph.solve(objective)?;
         let cost = solution.as_ref().map(|best| Value::Finite(self.signed(best.objective.clone())));
         if cost.unwrap_or(Value::Infinite) > progress.upper {
             return Err(fickle());
         }
-        let values = Values::new(&graph, &self.objective)?;
+        let values = Values::new(&graph, objective)?;
         for id in graph.states() {
             let (state, value) =
                 (graph.state(id).expect("it is the model's"), self.signed(values.optimum(id)));

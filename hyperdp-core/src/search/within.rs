@@ -67,6 +67,7 @@ impl<M: Model> Search<'_, M> {
             kept.insert(descent.memory.states[state].clone(), arcs);
         }
         drop(descent);
+        expander.objective()?;
         self.compile_only(&kept)
     }
 
