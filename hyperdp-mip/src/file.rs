@@ -41,12 +41,15 @@ fn present<'a, D: serde::Deserializer<'a>>(value: D) -> Result<Option<&'a RawVal
     Deserialize::deserialize(value).map(Some)
 }
 
-struct Listed {
-    name: String,
-    model: Arc<(Hypergraph, Objective)>,
-    copies: (u64, Option<u64>),
-    prefix: String,
-    hull: bool,
+/// One block as the file gives it. It is shared with the Python package, and is not public API.
+#[doc(hidden)]
+#[allow(unreachable_pub)]
+pub struct Listed {
+    pub name: String,
+    pub model: Arc<(Hypergraph, Objective)>,
+    pub copies: (u64, Option<u64>),
+    pub prefix: String,
+    pub hull: bool,
 }
 
 /// A JSON file with the key `blocks`, and the models that it names.
@@ -179,6 +182,11 @@ impl BlocksFile {
             block.model = Arc::new((block.model.0.reduce()?, block.model.1.clone()));
         }
         Ok(self)
+    }
+
+    #[doc(hidden)]
+    pub fn listed(&self) -> &[Listed] {
+        &self.blocks
     }
 
     /// The blocks, with their costs in this sense.

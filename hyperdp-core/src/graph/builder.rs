@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::interner::Interner;
-use super::{Arcs, Draft, Flat, Hypergraph, Names, NewArc, StateId};
+use super::states::Typed;
+use super::{Arcs, Closure, Draft, Flat, Hypergraph, Names, NewArc, StateId};
 use crate::error::excerpt;
 use crate::tags::Tags;
-use crate::{Check, Error, Result, Tag, Variables};
+use crate::{Check, Error, Limits, Result, Tag, Variables};
 
 /// Builds a hypergraph from arcs in any order.
 ///
@@ -84,6 +85,33 @@ impl Builder {
         warn_of_typos(&flat, &names);
         let effects = Arc::new(pending.table.effects);
         Ok(Draft { flat, effects, variables, states: Arc::new(Names(names)), tags })
+    }
+}
+
+impl Hypergraph {
+    /// As [`from_fn`](Self::from_fn) for states that are already numbered, so none is hashed.
+    /// `arcs` gets and gives positions in `states`, the first of which is the root.
+    #[doc(hidden)]
+    pub fn from_numbered(
+        states: Vec<i64>,
+        variables: Variables,
+        mut arcs: impl FnMut(usize, &mut Arcs<u32>),
+    ) -> Result<Self> {
+        let (limits, mut sink, mut flat) = (Limits::current(), Arcs::new(), Flat::default());
+        for state in 0..states.len() {
+            limits.check_step(state)?;
+            arcs(state, &mut sink);
+            flat.first_arc.push(sink.pending.arcs.len() as u32);
+        }
+        sink.take_failure()?;
+        flat.first_tail.extend(sink.pending.arcs.iter().map(|arc| arc.0 as u32));
+        flat.effect.extend(sink.pending.arcs.into_iter().map(|arc| arc.1));
+        flat.tails = sink.tails.into_iter().map(StateId).collect();
+        flat.require_indexable(sink.pending.table.effects.all_runs().len().max(states.len()))?;
+        limits.require("compiling the model", 2 * flat.bytes() as u128)?;
+        let states = Arc::new(Typed::new::<Closure<i64, fn(&i64, &mut Arcs<i64>)>>(states));
+        Draft { flat, effects: Arc::new(sink.pending.table.effects), variables, states, tags: None }
+            .finish()
     }
 }
 

@@ -154,6 +154,12 @@ impl Hypergraph {
         (0..self.state_count() as u32).map(StateId)
     }
 
+    /// The state at a position, in constant time.
+    #[doc(hidden)]
+    pub fn state_at(&self, index: usize) -> Option<StateId> {
+        (index < self.state_count()).then_some(StateId(index as u32))
+    }
+
     /// Every arc, in the order of the heads.
     pub fn arcs(&self) -> impl DoubleEndedIterator<Item = ArcId> + ExactSizeIterator + use<> {
         (0..self.arc_count() as u32).map(ArcId)
