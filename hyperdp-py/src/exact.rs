@@ -1,6 +1,7 @@
 //! Exact numbers to and from Python's.
 
 use hyperdp_core::Number;
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -53,4 +54,31 @@ impl<'py> IntoPyObject<'py> for Exact {
             }
         }
     }
+}
+
+/// A vector of exact numbers, from a NumPy array of machine numbers or from any sequence.
+pub(crate) struct Numbers(pub(crate) Vec<Number>);
+
+impl<'py> FromPyObject<'_, 'py> for Numbers {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(Self(if let Ok(integers) = object.extract::<PyReadonlyArray1<'_, i64>>() {
+            integers.as_array().iter().map(|&integer| integer.into()).collect()
+        } else if let Ok(floats) = object.extract::<PyReadonlyArray1<'_, f64>>() {
+            let floats = floats.as_array();
+            let numbers = floats.iter().map(|&float| Number::try_from(float));
+            numbers.collect::<Result<_, _>>().map_err(exception)?
+        } else {
+            object.try_iter()?.map(|own| Ok(own?.extract::<Exact>()?.0)).collect::<PyResult<_>>()?
+        }))
+    }
+}
+
+/// Positions and values, with zeros left out.
+pub(crate) type Sparse = Vec<(usize, Exact)>;
+
+pub(crate) fn sparse<T: Clone + Into<Number>>(dense: &[T]) -> Sparse {
+    let all = dense.iter().map(|value| Exact(value.clone().into())).enumerate();
+    all.filter(|(_, value)| !value.0.is_zero()).collect()
 }

@@ -1,29 +1,40 @@
 //! A Python function as a model.
 
 use std::cell::{Cell, RefCell};
-use std::sync::Arc;
 
-use hyperdp_core::{Arcs, Hypergraph, Model, Tag, Variables};
+use hyperdp_core::{Arcs, Flaw, Hypergraph, Model, Number, Result, Search, Tag, Variables};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyString};
 
 use crate::call::{exception, limits};
-use crate::exact::Exact;
+use crate::exact::{Exact, Numbers};
+use crate::found::found;
 use crate::graph::Graph;
 use crate::state::State;
 
-struct Recurrence<'py> {
+/// A root, a function that gives arcs, any that gives tags, and a dict that numbers the variables
+/// and gains those that arcs add to.
+#[pyclass(frozen)]
+pub(crate) struct Recurrence {
     root: State,
-    arcs: Bound<'py, PyAny>,
-    tag: Option<Bound<'py, PyAny>>,
-    /// Each numbers its keys in the order in which they came.
-    states: Bound<'py, PyDict>,
-    variables: Bound<'py, PyDict>,
+    arcs: Py<PyAny>,
+    tag: Option<Py<PyAny>>,
+    variables: Py<PyDict>,
+}
+
+/// One use of a [`Recurrence`]. It holds the GIL throughout.
+struct Run<'a, 'py> {
+    given: &'a Recurrence,
+    /// It numbers the members of tags in the order in which they came.
     elements: Bound<'py, PyDict>,
     has_floats: Cell<bool>,
     error: RefCell<Option<PyErr>>,
 }
+
+/// Costs, whether to maximise, any bound, and any key and test of dominance.
+type Goal<'py> = (Numbers, bool, Option<Bound<'py, PyAny>>, Option<[Bound<'py, PyAny>; 2]>);
 
 fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize> {
     let next = numbers.len();
@@ -32,15 +43,11 @@ fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize
         .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
 }
 
-fn state(states: &Bound<'_, PyDict>, object: Bound<'_, PyAny>) -> PyResult<State> {
-    Ok(State(number(states, &object)?, Arc::new(object.unbind())))
-}
-
-impl<'py> Recurrence<'py> {
+impl<'py> Run<'_, 'py> {
     fn emit(&self, head: &State, arcs: &mut Arcs<State>) -> PyResult<()> {
-        let py = self.arcs.py();
+        let py = self.elements.py();
         py.check_signals()?;
-        let given = self.arcs.call1((head.1.bind(py),))?;
+        let given = self.given.arcs.bind(py).call1((&*head.1,))?;
         if given.is_none() {
             return Ok(());
         }
@@ -52,16 +59,14 @@ impl<'py> Recurrence<'py> {
                     arc.repr()?
                 )));
             };
-            let tails = tails
-                .try_iter()?
-                .map(|tail| state(&self.states, tail?))
-                .collect::<PyResult<Vec<_>>>()?;
+            let tails =
+                tails.try_iter()?.map(|tail| State::new(tail?)).collect::<PyResult<Vec<_>>>()?;
             let (mut new, cost) = (arcs.arc(tails), arc.getattr(pyo3::intern!(py, "cost"))?);
             self.has_floats.set(self.has_floats.get() || cost.is_instance_of::<PyFloat>());
             new.cost(cost.extract::<Exact>()?.0)
                 .label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
             for (name, amount) in arc.getattr(pyo3::intern!(py, "adds"))?.cast::<PyDict>()? {
-                new.add(number(&self.variables, &name)?, amount.extract()?);
+                new.add(number(self.given.variables.bind(py), &name)?, amount.extract()?);
             }
         }
         Ok(())
@@ -73,16 +78,42 @@ impl<'py> Recurrence<'py> {
         error.is_none().then(work)?.map_err(|raised| *error = Some(raised)).ok()
     }
 
-    fn names(&self, numbers: &Bound<'py, PyDict>) -> Vec<String> {
-        numbers.keys().iter().map(|key| key.to_string()).collect()
+    fn search<'s>(
+        &'s self,
+        (costs, maximize, bound, dominance): Goal<'py>,
+    ) -> Search<'s, &'s Self> {
+        let mut search = Search::new(self, crate::objective(costs, maximize));
+        if let Some(bound) = bound {
+            let bound =
+                move |state: &State| self.attempt(|| bound.call1((&*state.1,))?.extract::<Exact>());
+            search =
+                search.with_bound(move |state| bound(state).map_or(Number::ZERO, |bound| bound.0));
+        }
+        if let Some([key, dominates]) = dominance {
+            search = search.with_dominance(
+                move |state| self.attempt(|| State::new(key.call1((&*state.1,))?)),
+                move |a, b| {
+                    self.attempt(|| dominates.call1((&*a.1, &*b.1))?.is_truthy()) == Some(true)
+                },
+            );
+        }
+        search
+    }
+
+    fn named(&self, graph: Hypergraph) -> Result<Graph> {
+        Ok(graph.with_element_names(names(&self.elements))?.into())
     }
 }
 
-impl Model for Recurrence<'_> {
+fn names(numbers: &Bound<'_, PyDict>) -> Vec<String> {
+    numbers.keys().iter().map(|key| key.to_string()).collect()
+}
+
+impl Model for &Run<'_, '_> {
     type State = State;
 
     fn root(&self) -> State {
-        self.root.clone()
+        self.given.root.clone()
     }
 
     fn arcs(&self, state: &State, arcs: &mut Arcs<State>) {
@@ -92,13 +123,13 @@ impl Model for Recurrence<'_> {
     }
 
     fn variables(&self) -> Variables {
-        Variables::named(self.names(&self.variables))
+        Variables::named(names(self.given.variables.bind(self.elements.py())))
     }
 
     fn tag(&self, state: &State) -> Option<Tag> {
-        let tag = self.tag.as_ref()?;
+        let tag = self.given.tag.as_ref()?.bind(self.elements.py());
         self.attempt(|| {
-            tag.call1((state.1.bind(tag.py()),))?
+            tag.call1((&*state.1,))?
                 .try_iter()?
                 .map(|element| number(&self.elements, &element?))
                 .collect()
@@ -106,30 +137,72 @@ impl Model for Recurrence<'_> {
     }
 }
 
-/// Also returns whether any arc's cost was a float. `variables` is filled with those that arcs add to.
-#[pyfunction]
-pub(crate) fn compile<'py>(
-    root: Bound<'py, PyAny>,
-    arcs: Bound<'py, PyAny>,
-    tag: Option<Bound<'py, PyAny>>,
-    variables: Bound<'py, PyDict>,
-) -> PyResult<(Graph, bool)> {
-    let (states, elements, (has_floats, error)) =
-        (PyDict::new(root.py()), PyDict::new(root.py()), Default::default());
-    let model = Recurrence {
-        root: state(&states, root)?,
-        arcs,
-        tag,
-        states,
-        variables,
-        elements,
-        has_floats,
-        error,
-    };
-    let graph = limits()
-        .run(|| Hypergraph::compile(&model)?.with_element_names(model.names(&model.elements)));
-    match model.error.take() {
-        Some(raised) => Err(raised),
-        None => Ok((Graph(graph.map_err(exception)?), model.has_floats.get())),
+impl Recurrence {
+    /// Also returns whether any arc's cost was a float.
+    fn run<'py, T>(
+        &self,
+        py: Python<'py>,
+        work: impl FnOnce(&Run<'_, 'py>) -> Result<T>,
+    ) -> PyResult<(T, bool)> {
+        let (has_floats, error) = Default::default();
+        let run = Run { given: self, elements: PyDict::new(py), has_floats, error };
+        let result = limits().run(|| work(&run));
+        match run.error.take() {
+            Some(raised) => Err(raised),
+            None => Ok((result.map_err(exception)?, run.has_floats.get())),
+        }
+    }
+}
+
+#[pymethods]
+impl Recurrence {
+    #[new]
+    fn new(
+        root: Bound<'_, PyAny>,
+        arcs: Py<PyAny>,
+        tag: Option<Py<PyAny>>,
+        variables: Py<PyDict>,
+    ) -> PyResult<Self> {
+        Ok(Self { root: State::new(root)?, arcs, tag, variables })
+    }
+
+    fn compile(&self, py: Python<'_>) -> PyResult<(Graph, bool)> {
+        self.run(py, |run| run.named(Hypergraph::compile(&run)?))
+    }
+
+    fn compile_within<'py>(
+        &self,
+        py: Python<'py>,
+        goal: Goal<'py>,
+        value: Exact,
+    ) -> PyResult<(Graph, bool)> {
+        self.run(py, |run| run.named(run.search(goal).compile_within(value.0)?))
+    }
+
+    /// The status, the bound, the reason, any solution, and the graph that it is in.
+    fn search<'py>(&self, py: Python<'py>, goal: Goal<'py>) -> PyResult<Py<PyAny>> {
+        let searched = self.run(py, |run| {
+            let own = run.search(goal).solve()?;
+            let graph = run.named(own.graph)?;
+            let best = own.solution.map(|best| found(Some(&graph.graph), best));
+            Ok((own.status.to_string(), own.bound.map(Exact), own.reason, best, graph))
+        });
+        searched?.into_py_any(py)
+    }
+
+    /// Any flaw, as its states and a message.
+    fn audit<'py>(
+        &self,
+        py: Python<'py>,
+        goal: Goal<'py>,
+    ) -> PyResult<Option<(Vec<Py<PyAny>>, String)>> {
+        Ok(self.run(py, |run| run.search(goal).audit())?.0.map(|flaw| {
+            let states = match &flaw {
+                Flaw::Bound { state, .. } => vec![state],
+                Flaw::Dominance { dominating, dominated, .. } => vec![&dominating.0, &dominated.0],
+                _ => Vec::new(),
+            };
+            (states.into_iter().map(|state| state.1.clone_ref(py)).collect(), flaw.to_string())
+        }))
     }
 }

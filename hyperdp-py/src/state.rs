@@ -6,13 +6,24 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-/// A Python object, and the number that a dict gave it, so that comparing needs no Python.
+/// A Python object and its hash.
 #[derive(Clone)]
-pub(crate) struct State(pub(crate) usize, pub(crate) Arc<Py<PyAny>>);
+pub(crate) struct State(isize, pub(crate) Arc<Py<PyAny>>);
 
+impl State {
+    pub(crate) fn new(object: Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(object.hash()?, Arc::new(object.unbind())))
+    }
+}
+
+/// As in a dict, an object equals itself. One whose `==` raises equals nothing else.
 impl PartialEq for State {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
+        let equal = |py: Python<'_>| {
+            let equal = self.1.bind(py).eq(&*other.1);
+            equal.map_err(|error| error.write_unraisable(py, None)).unwrap_or(false)
+        };
+        self.0 == other.0 && (self.1.is(&*other.1) || Python::attach(equal))
     }
 }
 

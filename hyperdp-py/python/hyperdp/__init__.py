@@ -9,53 +9,84 @@
 Ctrl-C. Models and results can be pickled.
 """
 
-from ._functions import (
-    check_file,
-    compile,
+from ._arrays import from_arrays
+from ._blocks import Block, export_linked, load_blocks, solve_linked
+from ._builtin import (
     lexmat,
-    limits,
-    load,
     orbitope,
     solve_lexmat,
     solve_orbitope,
+    tighten_lexmat,
+    tighten_orbitope,
 )
-from ._model import Arc, Model
+from ._geometry import against, check, check_file, hull, unimodular
+from ._inequality import Inequality
+from ._limits import limits
+from ._model import Model, load
 from ._native import VERSION, CycleError, LimitError
+from ._recurrence import Arc, Search, compile, search
 from ._results import (
+    ArcArrays,
     Check,
+    Comparison,
+    Expectations,
+    Flaw,
     Formulation,
     Hull,
-    Inequality,
+    Optima,
     Separation,
     Solution,
     Step,
+    Unimodularity,
     Verdict,
     Violation,
 )
+from ._system import Points, System
 
 __version__ = VERSION
 __all__ = [
     "Arc",
+    "ArcArrays",
+    "Block",
     "Check",
+    "Comparison",
     "CycleError",
+    "Expectations",
+    "Flaw",
     "Formulation",
     "Hull",
     "Inequality",
     "LimitError",
     "Model",
+    "Optima",
+    "Points",
+    "Search",
     "Separation",
     "Solution",
     "Step",
+    "System",
+    "Unimodularity",
     "Verdict",
     "Violation",
+    "against",
+    "check",
     "check_file",
     "compile",
+    "export_linked",
+    "from_arrays",
+    "hull",
     "lexmat",
     "limits",
     "load",
+    "load_blocks",
     "orbitope",
+    "search",
     "solve_lexmat",
+    "solve_linked",
     "solve_orbitope",
+    "tighten_lexmat",
+    "tighten_orbitope",
+    "unimodular",
 ]
 
 # Pickles then name the public path, and still load if the private modules are rearranged.

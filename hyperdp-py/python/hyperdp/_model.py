@@ -4,36 +4,38 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from . import _native, _solvers
-from ._numbers import as_given, has_floats, table
-from ._results import Check, Formulation, Hull, Inequality, Separation, Solution, Step, Violation
+from . import _linked, _native, _solvers
+from ._geometry import Region
+from ._inequality import Inequality
+from ._numbers import as_given, has_floats, machine, vector
+from ._results import (
+    ArcArrays,
+    Check,
+    Comparison,
+    Expectations,
+    Formulation,
+    Hull,
+    Optima,
+    Separation,
+    Solution,
+    Step,
+    Violation,
+)
+from ._variables import Variables
 
-
-class Arc:
-    """One way to derive a state: the states that it needs, its cost, and what it adds to variables.
-
-    ``Arc()`` is a base case. A state that is listed twice is needed twice.
-    """
-
-    __slots__ = ("adds", "cost", "label", "tails")
-
-    def __init__(
-        self,
-        *tails: Hashable,
-        cost: Any = 0,
-        adds: Mapping[Any, int] | None = None,
-        label: str = "",
-    ) -> None:
-        self.tails, self.cost, self.adds, self.label = tails, cost, dict(adds or {}), label
+# With fewer arcs, exact arithmetic is quick enough for any costs.
+_LARGE = 10_000
 
 
 class Model:
-    """A compiled hypergraph. Make one with `compile`, `lexmat`, `orbitope` or `load`.
+    """A compiled hypergraph, made by `compile`, `from_arrays`, `lexmat`, `orbitope` or `load`.
 
     Wherever a method takes `costs`, they are a mapping from variables, a sequence in the order of
     `variables`, or a table for a built-in model. Without them, and without `maximize`, it uses
@@ -72,18 +74,68 @@ class Model:
         """The number of arcs that some solution uses."""
         return self._graph.counts()[1]
 
-    def solve(self, costs: Any = None, *, maximize: bool | None = None) -> Solution:
-        """An optimal solution, found in exact arithmetic."""
-        dense, maximize = self._objective(costs, maximize)
-        best = self._graph.solve(dense, maximize)
-        return self._solutions([best], dense, "optimal")[0] if best else Solution("infeasible")
+    def arcs(self) -> ArcArrays:
+        """Every arc, in the order that flows have."""
+        heads, tails, costs, labels, adds = _native.arc_arrays(self._graph)
+        tails = tails.reshape(len(heads), len(tails) // max(1, len(heads)))
+        states = self._lookup(range(self.state_count))
+        return ArcArrays(
+            heads, tails, vector(costs, self._floats), tuple(adds.reshape(-1, 3).T), labels, states
+        )
+
+    def solve(
+        self,
+        costs: Any = None,
+        *,
+        maximize: bool | None = None,
+        exact: bool = False,
+        subject_to: Any = None,
+        **options: Any,
+    ) -> Solution:
+        """An optimal solution, which also meets the rows `subject_to` if there are any.
+
+        Those and the other `options` are as for `solve_linked`. The arithmetic is exact, but for
+        one case: beyond 10,000 arcs, a NumPy array of floats that are not all whole is compared in
+        floats, and the solution says so. `exact` forbids that.
+        """
+        if _linked.is_asked_for(subject_to, options):
+            return _linked.solve([self._part(costs)], subject_to, self._sense(maximize), **options)
+        rows = costs[None] if isinstance(costs, np.ndarray) else [costs]
+        [best], floats, [is_exact] = self._optima(rows, maximize, exact)
+        return (
+            self._solution(best, floats, "optimal", exact=is_exact)
+            if best
+            else Solution("infeasible")
+        )
+
+    def solve_many(
+        self, costs: Any, *, maximize: bool | None = None, exact: bool = False
+    ) -> Optima:
+        """`solve` for each row of `costs`, in parallel, with arrays for the result."""
+        found, floats, are_exact = self._optima(costs, maximize, exact)
+        solved = [best for best in found if best]
+        values = vector([value for best in solved for _, value in best[1]], False)
+        points = np.zeros((len(solved), len(self.variables)), values.dtype)
+        places = [
+            row * points.shape[1] + at for row, best in enumerate(solved) for at, _ in best[1]
+        ]
+        points.flat[places] = values
+        return Optima(
+            "optimal" if self.state_count else "infeasible",
+            vector([best[0] for best in solved], floats),
+            points.reshape(len(solved), *self._shape) if self._shape else points,
+            all(are_exact),
+        )
 
     def best(
         self, k: int, costs: Any = None, *, maximize: bool | None = None, distinct: bool = False
     ) -> list[Solution]:
         """The `k` best solutions, or all if there are fewer. With `distinct`, each point once."""
         dense, maximize = self._objective(costs, maximize)
-        return self._solutions(self._graph.best(dense, maximize, k, distinct), dense)
+        floats = self._has_floats(dense)
+        return [
+            self._solution(own, floats) for own in self._graph.best(dense, maximize, k, distinct)
+        ]
 
     def sample(
         self,
@@ -96,13 +148,39 @@ class Model:
     ) -> list[Solution]:
         """Random derivations: uniform, or e times as likely for each `temperature` gained."""
         dense, maximize = self._objective(costs, maximize)
-        return self._solutions(
-            self._graph.sample(dense, maximize, samples, seed, temperature), dense
+        found, floats = (
+            self._graph.sample(dense, maximize, samples, seed, temperature),
+            self._has_floats(dense),
         )
+        return [self._solution(own, floats) for own in found]
 
     def count(self) -> int:
         """The exact number of derivations."""
         return self._graph.count()
+
+    def best_through(
+        self, costs: Any = None, *, maximize: bool | None = None
+    ) -> np.ndarray[Any, Any]:
+        """For each of the `arcs`, the best objective of a solution that uses it."""
+        dense, maximize = self._objective(costs, maximize)
+        return vector(self._graph.best_through(dense, maximize), self._has_floats(dense))
+
+    def expectations(
+        self, costs: Any = None, *, maximize: bool | None = None
+    ) -> Expectations | None:
+        """Means over all derivations, weighted by exp(value), or by exp(-value) when minimising."""
+        means = self._graph.expectations(*self._objective(costs, maximize))
+        if means is None:
+            return None
+        return Expectations(means[0], np.array(means[1]), self._keys.named(enumerate(means[2])))
+
+    def filter(self, bound: Any, costs: Any = None, *, maximize: bool | None = None) -> Model:
+        """The smallest model that keeps every solution that is `bound` or better."""
+        return self._with_graph(self._graph.filter(*self._objective(costs, maximize), bound))
+
+    def reduce(self) -> Model:
+        """A model with the same solutions, in which equivalent states are one."""
+        return self._with_graph(self._graph.reduce())
 
     def check(self) -> Check:
         """Tests the tags, or infers them, and so decides whether the flows are binary."""
@@ -112,20 +190,41 @@ class Model:
             passed, binary, tags, listed, self._steps(witness) if witness else None, summary
         )
 
-    def hull(self) -> Hull:
-        """The vertices, equations and facets of the convex hull of the solutions."""
-        dimension, vertices, equations, facets, text = self._graph.hull()
-        rows = [[self._inequality(*row) for row in part] for part in (equations, facets)]
-        return Hull(-1 if dimension is None else dimension, vertices, rows[0], rows[1], text)
+    def certify(
+        self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None
+    ) -> Solution:
+        """Solves, and writes a proof of optimality for `verify`."""
+        dense, maximize = self._objective(costs, maximize)
+        best = self._graph.certify(dense, maximize, path)
+        return (
+            self._solution(best, self._has_floats(dense), "optimal")
+            if best
+            else Solution("infeasible")
+        )
+
+    def verify(
+        self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None
+    ) -> bool:
+        """Checks a certificate in one exact pass. If it is not valid, a warning says why."""
+        if flaw := self._graph.flaw(*self._objective(costs, maximize), path):
+            warnings.warn(f"{path}: {flaw}", stacklevel=2)
+        return flaw is None
+
+    def hull(self, *, project: Iterable[Hashable] | None = None) -> Hull:
+        """The vertices, equations and facets of the solutions' hull, or of its projection."""
+        return self._region(project).hull()
+
+    def against(self, description: Any, *, project: Iterable[Hashable] | None = None) -> Comparison:
+        """Tests whether `description`, a `System` or the like, is just the `hull`."""
+        return self._region(project).against(description)
 
     def separate(self, point: Any) -> Separation:
         """Writes `point`, given like `costs`, as a mixture of solutions, or cuts it off."""
-        parts, cut = self._graph.separate(self._dense(point, 0))
+        keys = self._keys
+        parts, cut = _native.separate(self._graph, keys.dense(point, 0))
         if cut:
-            return Separation("outside", [], self._inequality(*cut))
-        return Separation(
-            "inside", [(weight, self._nonzeros(part)) for weight, part in parts], None
-        )
+            return Separation("outside", [], Inequality(keys.named(cut[0]), cut[1]))
+        return Separation("inside", [(weight, keys.named(part)) for weight, part in parts], None)
 
     def export(
         self,
@@ -153,29 +252,56 @@ class Model:
         """The exact extended formulation as arrays. This needs SciPy."""
         from scipy.sparse import csc_array
 
-        arrays = _solvers.Arrays(self._graph.arrays(self._objective(costs, None)[0], integer))
-        matrix = csc_array(
-            (arrays.values, arrays.rows, arrays.starts), shape=(len(arrays.rhs), len(arrays.cost))
-        )
-        return Formulation(
-            matrix, arrays.rhs, arrays.cost, arrays.lower, arrays.upper, arrays.integer
-        )
+        own = self._columns(costs, integer)
+        matrix = csc_array((own.values, own.rows, own.starts), (len(own.row_lower), len(own.cost)))
+        return Formulation(matrix, own.row_lower, own.cost, own.lower, own.upper, own.integer)
 
-    def attach(self, solver: Any, variables: Any, *, integer: bool = False) -> list[Any]:
-        """Confines your own `variables`, in a highspy or PySCIPOpt model, to this model's hull.
+    def attach(
+        self,
+        solver: Any,
+        variables: Any,
+        *,
+        integer: bool = False,
+        copies: Any = 1,
+        add_costs: bool | None = None,
+    ) -> list[Any]:
+        """Confines your `variables` to this model's hull, and returns the flows on its `arcs`.
 
-        They are given like `costs`; any that a mapping leaves out are added. Your objective and the
-        types of your variables stay as they are. With `integer`, the added variables are integer
-        where a MIP needs that. Returns the flows, one for each arc.
+        `solver` is a model of highspy, PySCIPOpt, PuLP, Pyomo or gurobipy. `variables` are given
+        like `costs`, and each is a variable, a linear expression or a constant. Any that is None or
+        left out is added. Their types stay as they are. With `integer`, the added variables are
+        integer where a MIP needs that. They are the total over `copies`: a number, or a variable.
+
+        `add_costs` adds the costs of the arcs, and any stored ones, to your objective, so **set
+        that first**. Otherwise it stays as it is, with a warning unless you said False.
         """
-        arrays = _solvers.Arrays(self._graph.arrays([], integer))
-        return _solvers.attach(solver, arrays, self._dense(variables, None))
+        adapter = _solvers.require(solver)
+        own, count = self._keys.dense(variables, None), len(self.variables) + self.arc_count
+        # Marking integers takes a proof, which is not worth repeating for each block.
+        step = count if integer else getattr(adapter, "BLOCK", count)
+        spans = list(pairwise([0, *range(len(own) + step, count, step or 1), count]))
+        blocks = _solvers.ahead(lambda span: self._columns(None, integer, span), spans)
+        extension = _solvers.Extension(blocks, own, copies, integer, bool(add_costs))
+        flows = adapter.add(solver, extension, self.arc_count)
+        if add_costs is None and extension.has_arc_costs:
+            warnings.warn(
+                "the arcs' costs are left out of the objective: "
+                "give add_costs=True to add them, or False to say that this is meant",
+                stacklevel=2,
+            )
+        return flows
 
     def decompose(self, flows: Iterable[float], costs: Any = None) -> list[tuple[float, Solution]]:
         """Splits a solver's flows into solutions, with weights that sum to 1."""
         dense, _ = self._objective(costs, None)
-        parts = self._graph.decompose(dense, list(flows))
-        return [(weight, self._solutions([part], dense)[0]) for weight, part in parts]
+        parts, floats = self._graph.decompose(dense, list(flows)), self._has_floats(dense)
+        return [(weight, self._solution(part, floats)) for weight, part in parts]
+
+    def split(self, flows: Iterable[float], costs: Any = None) -> list[tuple[int, Solution]]:
+        """Splits the integer flows of any number of copies into solutions, with their copies."""
+        dense, _ = self._objective(costs, None)
+        parts, floats = self._graph.split(dense, list(flows)), self._has_floats(dense)
+        return [(copies, self._solution(part, floats)) for copies, part in parts]
 
     def __repr__(self) -> str:
         sizes = f"{self.state_count} states, {self.arc_count} arcs, {len(self.variables)} variables"
@@ -195,42 +321,77 @@ class Model:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _graph=_native.Graph.from_bytes(state["_graph"]))
 
-    def _dense(self, values: Any, absent: Any) -> list[Any]:
-        if hasattr(values, "keys") and not hasattr(values, "columns"):
-            given = dict(values)
-            dense = [given.pop(variable, absent) for variable in self.variables]
-            if given:
-                hint = "" if self._ordered else "; if no arc adds to it, list it in `variables`"
-                raise ValueError(f"the model has no variable {next(iter(given))!r}{hint}")
-            return dense
-        if not self._ordered:
-            raise ValueError(
-                "give a mapping here, or fix the order with `variables` when compiling"
-            )
-        dense = values.tolist() if hasattr(values, "tolist") else list(values)
-        if (
-            self._shape
-            and dense
-            and (hasattr(values, "columns") or isinstance(dense[0], Sequence | np.ndarray))
-        ):
-            shape, dense = table(values)
-            if shape != self._shape:
-                raise ValueError(f"the table's shape is {shape}, but the model's is {self._shape}")
-        if len(dense) != len(self.variables):
-            raise ValueError(
-                f"there are {len(dense)} values, but the model has {len(self.variables)} variables"
-            )
-        return dense
+    @property
+    def _keys(self) -> Variables:
+        return Variables(self.variables, self._shape, self._ordered)
+
+    def _sense(self, maximize: bool | None) -> bool:
+        return self._stored[1] if maximize is None else maximize
 
     def _objective(self, costs: Any, maximize: bool | None) -> tuple[list[Any], bool]:
-        dense = self._stored[0] if costs is None else self._dense(costs, 0)
-        return dense, self._stored[1] if maximize is None else maximize
+        return self._stored[0] if costs is None else self._keys.dense(costs, 0), self._sense(
+            maximize
+        )
 
-    def _nonzeros(self, point: list[int]) -> dict[Hashable, int]:
-        return {name: value for name, value in zip(self.variables, point, strict=True) if value}
+    def _has_floats(self, costs: Any) -> bool:
+        return self._floats or has_floats(costs)
 
-    def _inequality(self, coefficients: list[int], rhs: int) -> Inequality:
-        return Inequality(self._nonzeros(coefficients), rhs)
+    def _optima(
+        self, rows: Any, maximize: bool | None, exact: bool
+    ) -> tuple[list[_native._Found | None], bool, list[bool]]:
+        """Each row's optimum, whether any cost is a float, and whether each is exact."""
+        array, floats = machine(rows), self._floats
+        found: list[_native._Found | None] = [None] * len(rows)
+        are_exact = [True] * len(rows)
+        shapes = (self._shape, (len(self.variables),)) if self._ordered else ()
+        if array is not None and array.shape[1:] in shapes and self.arc_count > _LARGE:
+            array, floats = array.reshape(len(rows), len(self.variables)), self._has_floats(array)
+            if (
+                array.dtype == np.float64
+                and (np.abs(array) < 1e15).all()
+                and (np.rint(array) == array).all()
+            ):
+                array = array.astype(np.int64)
+            if array.dtype == np.int64 or not exact:
+                found = _native.solve_rows(self._graph, array, self._sense(maximize))
+                are_exact = [array.dtype == np.int64 or not best for best in found]
+        if left := [at for at, best in enumerate(found) if not best]:
+            dense = [self._objective(rows[at], None)[0] for at in left]
+            floats = floats or any(map(has_floats, dense))
+            for at, best in zip(left, self._graph.solve(dense, self._sense(maximize)), strict=True):
+                found[at] = best
+        return found, floats, are_exact
+
+    def _columns(
+        self, costs: Any, integer: bool, span: tuple[int, int] = (0, 2**63)
+    ) -> _solvers.Columns:
+        columns = _solvers.Columns(
+            *_native.formulation(self._graph, self._objective(costs, None)[0], integer, span)
+        )
+        if max(columns.values.max(initial=0), -columns.values.min(initial=0)) > 1e15:
+            message = "the formulation holds numbers above 1e15, which solvers round or refuse"
+            warnings.warn(message, stacklevel=3)
+        return columns
+
+    def _region(self, project: Iterable[Hashable] | None) -> Region:
+        return Region(self._graph, self._keys, project, False)
+
+    def _part(self, costs: Any) -> _linked.Part:
+        dense = self._objective(costs, None)[0]
+        floats = self._has_floats(dense)
+        return _linked.Part(
+            self._graph, self._keys, dense, floats, lambda found: self._solution(found, floats)
+        )
+
+    def _with_graph(self, graph: _native.Graph) -> Model:
+        model = object.__new__(Model)
+        vars(model).update(vars(self), _graph=graph, variables=list(self.variables))
+        if self._states:
+            named = dict(
+                zip(self._graph.states(range(self.state_count)), self._states, strict=True)
+            )
+            model._states = [named[name] for name in graph.states(range(model.state_count))]
+        return model
 
     def _lookup(self, indices: Sequence[int]) -> list[Hashable]:
         return (
@@ -239,23 +400,23 @@ class Model:
             else self._graph.states(indices)
         )
 
-    def _steps(self, steps: list[_native._Step]) -> tuple[Step, ...]:
+    def _steps(self, trail: _native.Trail) -> tuple[Step, ...]:
         return tuple(
             Step(self._lookup([head])[0], tuple(self._lookup(tails)), label, times)
-            for head, tails, label, times in steps
+            for head, tails, label, times in trail.steps()
         )
 
-    def _solutions(
-        self, found: list[_native._Found], costs: list[Any], status: str = "feasible"
-    ) -> list[Solution]:
-        floats = self._floats or has_floats(costs)
-        return [
-            Solution(
-                status,
-                as_given(value, floats),
-                np.array(point, dtype=np.int64).reshape(self._shape) if self._shape else None,
-                {} if self._shape else self._nonzeros(point),
-                self._steps(steps),
-            )
-            for value, point, steps in found
-        ]
+    def _solution(
+        self, found: _native._Found, floats: bool, status: str = "feasible", **more: Any
+    ) -> Solution:
+        value, point, trail = found
+        steps: Any = (lambda: self._steps(trail)) if trail else ()
+        return Solution(
+            status, as_given(value, floats), derivation=steps, **self._keys.point(point), **more
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Reads a ``.json`` or ``.hdp`` model. Its stored costs and sense become the defaults."""
+    graph, costs, maximize = _native.Graph.load(path)
+    return Model(graph, costs=costs, maximize=maximize)

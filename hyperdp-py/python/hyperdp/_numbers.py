@@ -1,4 +1,4 @@
-"""Arrays and nested lists to flat lists of Python numbers, without rounding any."""
+"""Between arrays and lists of Python numbers, without rounding any."""
 
 from __future__ import annotations
 
@@ -37,7 +37,28 @@ def table(values: Any) -> tuple[tuple[int, int], list[Any]]:
     return (len(rows), width), entries
 
 
-def has_floats(values: list[Any]) -> bool:
+def machine(values: Any) -> np.ndarray[Any, Any] | None:
+    """A plain array as 64-bit integers or floats, if those hold its numbers."""
+    if type(values) is not np.ndarray:
+        return None
+    if values.dtype.kind in "ib" or (values.dtype.kind == "u" and values.itemsize < 8):
+        return values.astype(np.int64, copy=False)
+    return (
+        values.astype(np.float64, copy=False)
+        if values.dtype.kind == "f" and values.itemsize <= 8
+        else None
+    )
+
+
+def vector(values: list[Exact], floats: bool) -> np.ndarray[Any, Any]:
+    """An array of floats if the costs had any; otherwise of 64-bit integers or exact objects."""
+    is_whole = all(type(value) is int and abs(value) < 2**63 for value in values)
+    return np.array(values, float if floats else np.int64 if is_whole else object)
+
+
+def has_floats(values: Any) -> bool:
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return bool(values.dtype.kind == "f")
     return any(issubclass(kind, float | np.floating) for kind in set(map(type, values)))
 
 

@@ -1,88 +1,76 @@
-"""The ways in: solving a built-in model, making a `Model`, and checking a file."""
+"""A recurrence of your own: compiling it, or searching it."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
 
 from . import _native
-from ._model import Arc, Model
-from ._numbers import as_given, has_floats, table
-from ._results import Solution, Verdict
+from ._model import Model
+from ._numbers import as_given, has_floats
+from ._results import Flaw, Solution
+from ._variables import Variables, is_mapping
 
 
-def solve_lexmat(
-    costs: Any, bound: int, *, maximize: bool = False, weak: bool = False, decreasing: bool = False
-) -> Solution:
-    """The best matrix with entries in ``0..bound`` whose rows increase lexicographically.
+class Arc:
+    """One way to derive a state: the states that it needs, its cost, and what it adds to variables.
 
-    `costs` is a two-dimensional array or a list of rows, and gives the shape. With `weak`, rows may
-    be equal. Integer costs of any length are handled exactly.
+    ``Arc()`` is a base case. A state that is listed twice is needed twice.
     """
-    shape, entries = table(costs)
-    return _solve(
-        _native.Plugin.lexmat([*shape, bound], weak, decreasing, "auto"), shape, entries, maximize
-    )
+
+    __slots__ = ("adds", "cost", "label", "tails")
+
+    def __init__(
+        self,
+        *tails: Hashable,
+        cost: Any = 0,
+        adds: Mapping[Any, int] | None = None,
+        label: str = "",
+    ) -> None:
+        self.tails, self.cost, self.adds, self.label = tails, cost, dict(adds or {}), label
 
 
-def solve_orbitope(
-    costs: Any, kind: str = "full", *, maximize: bool = False, strict: bool = False
-) -> Solution:
-    """The best 0/1 matrix whose columns decrease lexicographically.
-
-    `kind` is ``"full"``, ``"packing"`` (at most one 1 in a row) or ``"partitioning"`` (exactly
-    one). With `strict`, columns must differ.
-    """
-    shape, entries = table(costs)
-    return _solve(_native.Plugin.orbitope(shape, kind, strict), shape, entries, maximize)
+Arcs: TypeAlias = Callable[[Any], Iterable[Arc] | None]
+Tags: TypeAlias = Callable[[Any], Iterable[Hashable]]
 
 
-def _solve(
-    plugin: _native.Plugin, shape: tuple[int, int], costs: list[Any], maximize: bool
-) -> Solution:
-    best = plugin.solve(costs, maximize)
-    if best is None:
-        return Solution("infeasible")
-    value, point, exact = best
-    matrix = np.array(point, dtype=np.int64).reshape(shape)
-    return Solution("optimal", as_given(value, has_floats(costs)), matrix, exact=exact)
+class _Recurrence:
+    def __init__(
+        self, root: Hashable, arcs: Arcs, variables: Iterable[Hashable] | None, tag: Tags | None
+    ) -> None:
+        listed = [] if variables is None else list(variables)
+        self.numbers = {variable: number for number, variable in enumerate(listed)}
+        if len(self.numbers) < len(listed):
+            raise ValueError("`variables` lists one of them twice")
+        self.listed = None if variables is None else len(listed)
+        self.native = _native.Recurrence(root, arcs, tag, self.numbers)
 
-
-def lexmat(
-    rows: int,
-    cols: int,
-    bound: int,
-    *,
-    weak: bool = False,
-    decreasing: bool = False,
-    formulation: str = "doubling",
-) -> Model:
-    """The model of `solve_lexmat`, with variables ``x_ROW_COL`` from 1.
-
-    The default formulation has one derivation for each matrix, which counting, ranking and sampling
-    need. ``"angulo"`` and ``"binarized"`` are the paper's, and ``"auto"`` takes the smallest.
-    """
-    graph = _native.Plugin.lexmat([rows, cols, bound], weak, decreasing, formulation).compile()
-    return Model(graph, shape=(int(rows), int(cols)))
-
-
-def orbitope(rows: int, cols: int, kind: str = "full", *, strict: bool = False) -> Model:
-    """The model of `solve_orbitope`, with variables ``x_ROW_COL`` from 1."""
-    return Model(
-        _native.Plugin.orbitope([rows, cols], kind, strict).compile(), shape=(int(rows), int(cols))
-    )
+    def model(
+        self, graph: _native.Graph, floats: bool, costs: Iterable[Any] = (), maximize: bool = False
+    ) -> Model:
+        keys, known = list(self.numbers), list(costs)
+        if self.listed is not None and len(keys) > self.listed:
+            raise ValueError(
+                f"an arc adds to {keys[self.listed]!r}, which is not listed in `variables`"
+            )
+        known += [0] * (len(keys) - len(known)) if known else []
+        return Model(
+            graph,
+            variables=keys,
+            costs=known,
+            maximize=maximize,
+            floats=floats,
+            own_states=True,
+            ordered=self.listed is not None,
+        )
 
 
 def compile(
     root: Hashable,
-    arcs: Callable[[Any], Iterable[Arc] | None],
+    arcs: Arcs,
     *,
     variables: Iterable[Hashable] | None = None,
-    tag: Callable[[Any], Iterable[Hashable]] | None = None,
+    tag: Tags | None = None,
 ) -> Model:
     """Compiles a recurrence: ``arcs(state)`` yields each `Arc` into a state.
 
@@ -99,47 +87,74 @@ def compile(
     >>> compile(0, choose, variables=range(5)).solve([2, 7, 9, 3, 1], maximize=True).variables
     {0: 1, 2: 1, 4: 1}
     """
-    listed = [] if variables is None else list(variables)
-    numbers = {variable: number for number, variable in enumerate(listed)}
-    if len(numbers) < len(listed):
-        raise ValueError("`variables` lists one of them twice")
-    graph, floats = _native.compile(root, arcs, tag, numbers)
-    if variables is not None and len(numbers) > len(listed):
-        raise ValueError(
-            f"an arc adds to {list(numbers)[len(listed)]!r}, which is not listed in `variables`"
-        )
-    return Model(
-        graph,
-        variables=list(numbers),
-        floats=floats,
-        own_states=True,
-        ordered=variables is not None,
-    )
+    recurrence = _Recurrence(root, arcs, variables, tag)
+    return recurrence.model(*recurrence.native.compile())
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Reads a ``.json`` or ``.hdp`` model. Its stored costs and sense become the defaults."""
-    graph, costs, maximize = _native.Graph.load(path)
-    return Model(graph, costs=costs, maximize=maximize)
+class Search:
+    """A recurrence that is too large to `compile`, with an objective and what may prune it.
 
-
-def check_file(path: str | os.PathLike[str], *, seed: int = 0) -> Verdict:
-    """Decides exactly whether a ``.lp``, ``.mps``, ``.ine`` or ``.ext`` file is integral.
-
-    That means in the variables marked integer if there are any, and otherwise in all.
+    ``bound(state)`` is a value that no derivation of the state betters. ``dominates(a, b)``
+    promises that the best derivation of `a` is no worse than that of `b`; only states with the same
+    ``key(state)`` are compared. **A wrong one can give a wrong optimum**, so `audit` a small
+    instance.
     """
-    status, method, reason, names, witness = _native.check_file(path, seed)
-    point, costs = (
-        [dict(zip(names, part, strict=True)) for part in witness] if witness else [None, None]
-    )
-    return Verdict(status, method, point, costs, reason)
+
+    def __init__(
+        self,
+        root: Hashable,
+        arcs: Arcs,
+        costs: Any = None,
+        *,
+        maximize: bool = False,
+        bound: Callable[[Any], Any] | None = None,
+        key: Callable[[Any], Hashable] | None = None,
+        dominates: Callable[[Any, Any], bool] | None = None,
+        variables: Iterable[Hashable] | None = None,
+        tag: Tags | None = None,
+    ) -> None:
+        if key and not dominates:
+            raise ValueError("`key` goes with `dominates`")
+        self._recurrence = own = _Recurrence(root, arcs, variables, tag)
+        if variables is None and is_mapping(costs):
+            own.numbers.update((variable, number) for number, variable in enumerate(dict(costs)))
+        known = Variables(list(own.numbers), None, variables is not None)
+        self._costs, self._maximize = [] if costs is None else known.dense(costs, 0), maximize
+        self._rules = bound, (key or (lambda _: None), dominates) if dominates else None
+
+    def _goal(self) -> _native._Goal:
+        more = len(self._recurrence.numbers) - len(self._costs)
+        return self._costs + [0] * more, self._maximize, *self._rules
+
+    def solve(self) -> Solution:
+        """A proved optimum. At one of the `limits`, the best solution and the `bound` so far."""
+        (status, bound, reason, best, graph), floats = self._recurrence.native.search(self._goal())
+        model, floats = self._recurrence.model(graph, floats), floats or has_floats(self._costs)
+        ending = {"bound": None if bound is None else as_given(bound, floats), "reason": reason}
+        return (
+            model._solution(best, floats, status, **ending) if best else Solution(status, **ending)
+        )
+
+    def compile_within(self, value: Any) -> Model:
+        """The smallest model with every solution that is `value` or better. It uses no dominance.
+
+        The search's costs and sense become its defaults.
+        """
+        graph, floats = self._recurrence.native.compile_within(self._goal(), value)
+        return self._recurrence.model(graph, floats, self._costs, self._maximize)
+
+    def audit(self) -> Flaw | None:
+        """Solves every state, and gives one whose bound is wrong, or a pair for dominance."""
+        flaw = self._recurrence.native.audit(self._goal())
+        return flaw and Flaw("bound" if len(flaw[0]) == 1 else "dominance", tuple(flaw[0]), flaw[1])
 
 
-@contextmanager
-def limits(*, seconds: float | None = None, memory: int | None = None) -> Iterator[None]:
-    """Within the block, this thread's calls raise `LimitError` past this time or these bytes."""
-    _native.push_limits(seconds, memory)
-    try:
-        yield
-    finally:
-        _native.pop_limits()
+def search(root: Hashable, arcs: Arcs, costs: Any = None, **options: Any) -> Solution:
+    """Short for ``Search(root, arcs, costs, **options).solve()``, which stores states but no arcs.
+
+    >>> def pay(left):
+    ...     return [Arc(left - coin, cost=1) for coin in (7, 5, 1) if coin <= left] or [Arc()]
+    >>> search(1000, pay, bound=lambda left: -(-left // 7)).objective
+    144
+    """
+    return Search(root, arcs, costs, **options).solve()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._inequality import Inequality
 
 Exact: TypeAlias = int | Fraction
 
@@ -23,28 +25,101 @@ class Step:
     times: int
 
 
+class _Deferred:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set__(self, solution: Any, value: Any) -> None:
+        vars(solution)["derivation"] = () if value is self else value
+
+    def __get__(self, solution: Any, owner: Any = None) -> Any:
+        if solution is None:
+            return self
+        if callable(steps := vars(solution)["derivation"]):
+            steps = vars(solution)["derivation"] = steps()
+        return steps
+
+
 @dataclass(frozen=True)
 class Solution:
     """A solution, or the news that there is none."""
 
     status: str
-    """``"optimal"``, ``"infeasible"``, or ``"feasible"`` for a ranked or sampled solution."""
+    """``"optimal"``, ``"infeasible"``, ``"unbounded"`` or ``"limit"``; or ``"feasible"`` if it
+    is ranked, sampled or part of another."""
     objective: Exact | float | None = None
     """An `int` or a `Fraction`, or a `float` if any cost was one."""
     matrix: NDArray[np.int64] | None = None
-    """The solution of a built-in model."""
-    variables: dict[Hashable, int] = field(default_factory=dict)
-    """The variables of any other model that are not 0."""
-    derivation: tuple[Step, ...] = field(default=(), repr=False)
+    """The solution of a built-in model. In a relaxation it may hold fractions."""
+    variables: dict[Hashable, Any] = field(default_factory=dict)
+    """The other variables that are not 0. For linked blocks these are totals."""
+    derivation: tuple[Step, ...] = field(default=cast(Any, _Deferred()), repr=False)
     """The arcs used, each head before its tails. The tuned path has none."""
     exact: bool = field(default=True, repr=False)
-    """False if long decimals were compared in floating point."""
+    """False if it rests on floating point, or on a solver's tolerances."""
+    bound: Exact | float | None = field(default=None, repr=False)
+    """After a search or a solve with rows: no solution is better than this."""
+    duals: dict[Hashable, Any] | None = field(default=None, repr=False)
+    """In a relaxation, how fast the optimum moves with each row's bound, by name or position."""
+    plans: tuple[list[tuple[Exact, Solution]], ...] = field(default=(), repr=False)
+    """With rows: for each block, the solutions that it uses and their copies."""
+    reason: str | None = field(default=None, repr=False)
+    """Why it stopped at a limit, or is not exact."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {own.name: getattr(self, own.name) for own in fields(self)}
 
     def __eq__(self, other: object) -> bool:
         def parts(solution: Solution) -> dict[str, Any]:
-            return vars(solution) | {"matrix": np.asarray(solution.matrix).tolist()}
+            return solution.__getstate__() | {"matrix": np.asarray(solution.matrix).tolist()}
 
         return isinstance(other, Solution) and parts(self) == parts(other)
+
+
+@dataclass(frozen=True, eq=False)
+class Optima:
+    """The optimum for each of many objectives. An infeasible model has none."""
+
+    status: str
+    objectives: NDArray[Any]
+    points: NDArray[Any]
+    """A row, or for a built-in model a matrix, for each."""
+    exact: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ArcArrays:
+    """A model's arcs, as `from_arrays` takes them. A state is its place in `states`."""
+
+    heads: NDArray[np.int64]
+    tails: NDArray[np.int64]
+    """A row for each arc, padded with -1."""
+    costs: NDArray[Any]
+    adds: tuple[NDArray[np.int64], ...]
+    """Three arrays: arcs, the positions of the variables that they add to, and the amounts."""
+    labels: list[str] = field(repr=False)
+    states: list[Hashable] = field(repr=False)
+    """Each tail comes before its head, and the root is last."""
+
+
+@dataclass(frozen=True, eq=False)
+class Expectations:
+    """Means over all derivations."""
+
+    log_total: float
+    """The natural logarithm of their total weight."""
+    arcs: NDArray[np.float64]
+    variables: dict[Hashable, float]
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """A place where a search's rule is wrong."""
+
+    kind: str
+    """``"bound"`` or ``"dominance"``."""
+    states: tuple[Any, ...]
+    """The state, or the one that was said to dominate and then the other."""
+    message: str
 
 
 @dataclass(frozen=True)
@@ -85,20 +160,54 @@ class Verdict:
     status: str
     """``"integral"``, ``"fractional"``, ``"empty"`` or ``"undecided"``."""
     method: str
-    witness: dict[str, Exact] | None
+    witness: dict[Any, Exact] | None
     """A fractional vertex."""
-    objective: dict[str, Exact] | None
+    objective: dict[Any, Exact] | None
     """Costs that the witness alone minimises."""
     reason: str | None
     """Why it is undecided."""
+    parts: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
+    """Why each independent part is integral, with the keys of the command's JSON."""
+    conflict: dict[Hashable, Exact] | None = field(default=None, compare=False)
+    """If it is empty, a multiplier for each row at fault: positive for its upper end."""
+    conflict_bounds: tuple[tuple[Hashable, Exact], ...] = field(default=(), compare=False)
+    """The same for bounds on variables. With the rows they add up to ``0 <= -gap``."""
+    gap: Exact | None = field(default=None, repr=False, compare=False)
+    within_rounding: bool = field(default=False, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
-class Inequality:
-    """``sum(coefficients[v] * v) <= rhs``, in coprime integers; among equations, with ``=``."""
+class Unimodularity:
+    """Whether a matrix is totally unimodular."""
 
-    coefficients: dict[Hashable, int]
-    rhs: int
+    status: str
+    """``"unimodular"`` or ``"not-unimodular"``."""
+    rows: list[Hashable] | None = None
+    """With `columns`, a minimal submatrix that is not. For an array they count from 0."""
+    columns: list[Hashable] | None = None
+    determinant: Exact | None = None
+    pieces: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The proof that it is, with the keys of the command's JSON."""
+
+    def __bool__(self) -> bool:
+        return self.status == "unimodular"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How a description compares with a hull."""
+
+    status: str
+    """``"equal"``; ``"invalid"`` if it cuts off a point; or ``"incomplete"`` if it admits more."""
+    witness: dict[Hashable, Exact] | None = None
+    """The point that it wrongly cuts off or admits."""
+    inequality: Inequality | None = None
+    """The row that cuts it off, or the facet that is missing."""
+    row: Hashable = None
+    """That row's name or position."""
+
+    def __bool__(self) -> bool:
+        return self.status == "equal"
 
 
 @dataclass(frozen=True)
@@ -107,11 +216,14 @@ class Hull:
 
     dimension: int
     """-1 if it is empty."""
-    vertices: list[list[int]]
-    """Each in the order of `Model.variables`."""
+    vertices: list[list[Any]]
+    """Each in the order of `variables`."""
     equations: list[Inequality]
     facets: list[Inequality]
     description: str = field(repr=False)
+    rays: tuple[list[int], ...] = ()
+    lines: tuple[list[int], ...] = ()
+    variables: tuple[Hashable, ...] = field(default=(), repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.description

@@ -1,0 +1,112 @@
+"""Several models, or many copies of one, joined by a few rows."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from . import _linked, _native
+from ._given import of_rows
+from ._model import Model
+from ._results import Solution
+
+
+@dataclasses.dataclass(eq=False)
+class Block:
+    """A model with its costs, of which a solution picks some copies."""
+
+    model: Model
+    costs: Any = None
+    _: dataclasses.KW_ONLY
+    copies: int | tuple[int, int | None] = 1
+    """A number, or the least and the most, with None for no limit."""
+    prefix: str = ""
+    """With one, the rows know a variable as ``f"{prefix}{key}"``, apart from other blocks'."""
+    hull: bool = False
+    """Whether a copy may be any point of the model's convex hull."""
+    name: str | None = None
+
+    def _part(self) -> _linked.Part:
+        least, most = self.copies if isinstance(self.copies, tuple | list) else [self.copies] * 2
+        if least is None or min(least, most or 0) < 0:
+            raise ValueError(f"the copies must be 0 or more, not {self.copies}")
+        copies = operator.index(least), None if most is None else operator.index(most)
+        part = self.model._part(self.costs)
+        return dataclasses.replace(
+            part, copies=copies, prefix=self.prefix, hull=self.hull, name=self.name
+        )
+
+
+def _parts(blocks: Any, maximize: bool | None) -> tuple[list[_linked.Part], bool]:
+    given = [blocks] if isinstance(blocks, Block | Model) else blocks
+    listed: list[Block] = [Block(block) if isinstance(block, Model) else block for block in given]
+    if maximize is None:
+        maximize = any(block.model._stored[1] for block in listed)
+    return [block._part() for block in listed], maximize
+
+
+def solve_linked(
+    blocks: Iterable[Block | Model] | Block,
+    rows: Any = (),
+    *,
+    maximize: bool | None = None,
+    relax: bool = False,
+    strategy: str = "auto",
+    gap: float = 0.0,
+    start: Any = None,
+) -> Solution:
+    """Picks solutions of each block whose totals meet `rows`, by an exact branch and price.
+
+    `rows` is a `System`, or anything else that `check` takes. A variable of the rows is the total
+    over all the blocks that have it. Any other is their own, and must have bounds, a cost or
+    integrality of its own, or be listed in `variables`, so that a typo is an error.
+
+    `relax` gives the bound over the blocks' hulls, with `duals`, and with columns as the `plans`.
+    `gap` stops once the bound is within that share. `start` is a `Solution`, or some values.
+
+    If highspy is installed, it finishes what the exact search is slow to, and `exact` is then
+    false. The `strategy` ``"oracle"`` never calls it, and ``"solver"`` does so at once. At one of
+    the `limits` the status is ``"limit"``, with the best solution and bound so far.
+
+    >>> def cut(room):
+    ...     yield Arc(cost=1)
+    ...     yield from (Arc(room - size, adds={size: 1}) for size in (6, 4, 3) if size <= room)
+    >>> demands = [({6: 1}, ">=", 3), ({4: 1}, ">=", 5), ({3: 1}, ">=", 4)]
+    >>> solve_linked(Block(compile(10, cut), copies=(0, None)), demands).objective
+    5
+    """
+    parts, maximize = _parts(blocks, maximize)
+    return _linked.solve(
+        parts, rows, maximize, relax=relax, strategy=strategy, gap=gap, start=start
+    )
+
+
+def export_linked(
+    path: str | os.PathLike[str],
+    blocks: Iterable[Block | Model] | Block,
+    rows: Any = (),
+    *,
+    maximize: bool | None = None,
+    integer: bool = False,
+) -> None:
+    """Writes the problem of `solve_linked` as .lp or .mps. `integer` marks what a MIP needs."""
+    parts, maximize = _parts(blocks, maximize)
+    given = of_rows(rows, _linked.totals(parts), maximize)
+    _native.export_linked((parts, given.native, maximize), path, integer)
+
+
+def load_blocks(path: str | os.PathLike[str]) -> list[Block]:
+    """Reads a blocks file. Each model has its stored costs and the file's sense."""
+    return [
+        Block(
+            Model(graph, costs=costs, maximize=maximize),
+            copies=copies,
+            prefix=prefix,
+            hull=hull,
+            name=name,
+        )
+        for (graph, costs, maximize), copies, prefix, hull, name in _native.load_blocks(path)
+    ]

@@ -1,0 +1,163 @@
+"""Exact questions about polyhedra.
+
+A *polyhedron* here is a `System` or just its rows, a SciPy `LinearConstraint`, a highspy,
+PySCIPOpt, PuLP, Pyomo or gurobipy model, a `Hull`, `Points` or just an array of them, or the path
+of a ``.lp``, ``.mps``, ``.ine`` or ``.ext`` file.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from . import _native
+from ._given import Given, names, of_points, of_rows
+from ._inequality import Inequality
+from ._results import Comparison, Hull, Unimodularity, Verdict
+from ._system import Points, System, is_matrix
+from ._variables import Variables
+
+
+def _polyhedron(given: Any) -> Given:
+    if is_matrix(given) and not hasattr(given, "tocoo"):
+        given = Points(given)
+    return of_points(given) if isinstance(given, Points) else of_rows(given)
+
+
+def _pieces(pieces: list[Any]) -> list[dict[str, Any]]:
+    keys = ("kind", "parent", "lines", "markers", "arcs")
+    return [dict(zip(keys, piece, strict=True)) for piece in pieces]
+
+
+def check(polyhedron: Any, *, seed: int = 0) -> Verdict:
+    """Decides exactly whether a polyhedron is integral, and says why.
+
+    That means in the variables marked integer if there are any, and otherwise in all.
+    """
+    given = _polyhedron(polyhedron)
+    status, method, reason, witness, conflict, proofs = _native.check(given.native, seed)
+    keys, rows = given.keys, given.row_keys
+    point, costs = (
+        [dict(zip(keys, part, strict=True)) for part in witness] if witness else [None] * 2
+    )
+    parts = []
+    for way, shape, defined, (kind, details) in proofs:
+        if kind == "states":
+            details = [(rows[row], sign) for row, sign in details]
+        pairs = [(keys[column], rows[row]) for column, row in defined]
+        parts.append(
+            {"method": way, "rows": shape[0], "columns": shape[1], "defined": pairs}
+            | {kind: _pieces(details) if kind == "pieces" else details}
+        )
+    why: dict[str, Any] = {}
+    if conflict:
+        why["conflict"] = {rows[row]: multiplier for row, multiplier in conflict[0]}
+        why["conflict_bounds"] = tuple((keys[at], multiplier) for at, multiplier in conflict[1])
+        why["gap"], why["within_rounding"] = conflict[2:]
+    return Verdict(status, method, point, costs, reason, tuple(parts), **why)
+
+
+def check_file(path: str | os.PathLike[str], *, seed: int = 0) -> Verdict:
+    """`check` on a ``.lp``, ``.mps``, ``.ine`` or ``.ext`` file."""
+    return check(path, seed=seed)
+
+
+def unimodular(matrix: Any) -> Unimodularity:
+    """Decides whether a dense or sparse matrix, or a polyhedron's, is totally unimodular.
+
+    >>> unimodular([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    Unimodularity(status='not-unimodular', rows=[0, 1, 2], columns=[0, 1, 2], determinant=2)
+    """
+    given = of_rows(System(matrix) if is_matrix(matrix) else matrix)
+    pieces, found = _native.unimodular(given.native)
+    if not found:
+        return Unimodularity("unimodular", pieces=_pieces(pieces))
+    rows, columns = [given.row_keys[at] for at in found[0]], [given.keys[at] for at in found[1]]
+    return Unimodularity("not-unimodular", rows, columns, found[2])
+
+
+class Region:
+    """A model or a polyhedron, with the options of `hull`."""
+
+    def __init__(self, native: Any, variables: Variables, project: Any, integer: bool) -> None:
+        self.variables = variables
+        self.keys = dict(zip(names(variables.keys), variables.keys, strict=True))
+        kept = None
+        if project is not None:
+            asked = [project] if isinstance(project, str) else list(project)
+            own = {key: key for key in variables.keys} | variables.cells(asked)
+            kept = [str(own.get(key, key)) for key in asked]
+        self.asked = native, kept, integer
+
+    def hull(self) -> Hull:
+        dimension, kept, (vertices, rays, lines), parts = _native.hull(self.asked)
+        own = Variables([self.keys[name] for name in kept])
+        equations, facets = (
+            [Inequality(own.named(terms), rhs, is_equation) for terms, rhs in rows]
+            for rows, is_equation in zip(parts, (True, False), strict=True)
+        )
+        shown = equations + facets if dimension >= 0 else [Inequality({}, -1)]
+        text = "".join(f"{row}\n" for row in shown)
+        return Hull(
+            dimension, vertices, equations, facets, text, tuple(rays), tuple(lines), tuple(own.keys)
+        )
+
+    def against(self, description: Any) -> Comparison:
+        rows: dict[str, Hashable] = {}
+
+        def describe(kept: list[str]) -> _native.Polyhedron:
+            is_whole = self.asked[1] is None
+            own = self.variables if is_whole else Variables([self.keys[name] for name in kept])
+            given = of_rows(description, own, strict=is_whole)
+            rows.update((str(key), key) for key in given.row_keys)
+            return given.native
+
+        status, kept, found = _native.against(self.asked, describe)
+        if not found:
+            return Comparison(status)
+        own, (point, (terms, rhs), row) = Variables([self.keys[name] for name in kept]), found
+        return Comparison(
+            status,
+            own.named(enumerate(point)),
+            Inequality(own.named(terms), rhs),
+            rows.get(row, row),
+        )
+
+
+def _region(polyhedron: Any, project: Iterable[Hashable] | None, integer: bool) -> Region:
+    if hasattr(polyhedron, "_region"):
+        region: Region = polyhedron._region(project)
+        return region
+    given = _polyhedron(polyhedron)
+    return Region(given.native, Variables(given.keys), project, integer)
+
+
+def hull(
+    polyhedron: Any, *, project: Iterable[Hashable] | None = None, integer: bool = False
+) -> Hull:
+    """The vertices and facets of a polyhedron, or of a `Model`.
+
+    `project` keeps only those variables; in a string, ``*`` matches anything. `integer` first takes
+    the points that are integer in the marked variables, or in all if none is marked.
+
+    >>> print(hull([[0, 0, 5], [2, 0, 1], [0, 1, 7]], project=[0, 1]), end="")
+    x[0] >= 0
+    x[1] >= 0
+    x[0] + 2 x[1] <= 2
+    """
+    return _region(polyhedron, project, integer).hull()
+
+
+def against(
+    polyhedron: Any,
+    description: Any,
+    *,
+    project: Iterable[Hashable] | None = None,
+    integer: bool = False,
+) -> Comparison:
+    """Tests whether the rows of `description` are just the `hull` with these options.
+
+    With `project`, any other variables of the description are projected away too.
+    """
+    return _region(polyhedron, project, integer).against(description)

@@ -1,0 +1,175 @@
+"""highspy."""
+
+from __future__ import annotations
+
+import gc
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import chain, repeat
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy.highs import highs_linear_expression, highs_var
+
+from .._system import Entries
+from .extension import Columns, Extension, entries_of, not_linear
+
+BLOCK = 150_000
+
+
+def _done(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise ValueError("HiGHS refused the formulation")
+
+
+def _add_columns(solver: Any, own: Columns, first_row: int) -> None:
+    first, rows = solver.getNumCol(), own.rows + np.int32(first_row) if first_row else own.rows
+    _done(
+        solver.addCols(
+            len(own.cost),
+            own.cost,
+            own.lower,
+            own.upper,
+            len(rows),
+            own.starts[:-1],
+            rows,
+            own.values,
+        )
+    )
+    if own.integer.any():
+        marked = (first + np.flatnonzero(own.integer)).astype(np.int32)
+        _done(solver.changeColsIntegrality(len(marked), marked, np.ones(len(marked), np.uint8)))
+
+
+class _Flows(list[Any]):
+    """A list whose variables are made when it is first used, which many callers never do.
+
+    For a million of them, that takes longer than all the rest of attaching.
+    """
+
+    def __init__(self, solver: Any, columns: range) -> None:
+        self._unmade = solver, columns
+
+    def _make(self) -> None:
+        if unmade := vars(self).pop("_unmade", None):
+            # Collecting garbage among so many new objects would double the time.
+            was_collecting = gc.isenabled()
+            gc.disable()
+            try:
+                list.extend(self, map(highs_var, unmade[1], repeat(unmade[0])))
+            finally:
+                if was_collecting:
+                    gc.enable()
+
+    def __radd__(self, other: list[Any]) -> list[Any]:
+        return other + list(self)
+
+
+def _after_making(name: str) -> Any:
+    def method(*given: Any, **options: Any) -> Any:
+        for own in given:
+            if isinstance(own, _Flows):
+                own._make()
+        return getattr(list, name)(*given, **options)
+
+    return method
+
+
+for _name in vars(list).keys() - {"__new__", "__init__", "__getattribute__", "__class_getitem__"}:
+    if callable(getattr(list, _name)):
+        setattr(_Flows, _name, _after_making(_name))
+
+
+def _linear(terms: list[tuple[float, Any]]) -> tuple[dict[int, float], float]:
+    merged, constant = defaultdict[int, float](float), 0.0
+    for factor, given in terms:
+        if not isinstance(given, highs_var | highs_linear_expression):
+            raise TypeError(f"expected a variable or an expression of highspy, not {given!r}")
+        own = highs_linear_expression(given)
+        constant += factor * (own.constant or 0)
+        for column, value in zip(own.idxs, own.vals, strict=True):
+            merged[column] += factor * value
+    return merged, constant
+
+
+def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
+    own, first_row = extension.columns, solver.getNumRow()
+    rhs, lengths = own.row_lower, np.zeros(len(own.row_lower), np.int32)
+    columns: list[int] = []
+    values: list[float] = []
+    for row in sorted(extension.links):
+        terms, constant = _linear(extension.links[row])
+        rhs[row], lengths[row] = rhs[row] - constant, len(terms)
+        columns += terms
+        values += terms.values()
+    costs, constant = _linear(extension.own_costs)
+    starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+    _done(
+        solver.addRows(
+            len(rhs),
+            rhs,
+            rhs,
+            len(values),
+            starts,
+            np.array(columns, np.int32),
+            np.array(values, float),
+        )
+    )
+    for block in chain([own], extension.later()):
+        _add_columns(solver, block, first_row)
+    for column, cost in costs.items():
+        solver.changeColCost(column, solver.getCol(column)[1] + cost)
+    if constant + extension.offset:
+        solver.changeObjectiveOffset(solver.getObjectiveOffset()[1] + constant + extension.offset)
+    return _Flows(solver, range(solver.getNumCol() - flows, solver.getNumCol()))
+
+
+def read(solver: Any) -> Entries:
+    lp = solver.getLp()
+    kinds = [int(kind) for kind in lp.integrality_] or [0] * lp.num_col_
+    if max(kinds, default=0) > 1 or solver.getHessianNumNz():
+        raise not_linear("a quadratic or semi-continuous model")
+    names, row_names = (
+        [(given[at] if at < len(given) else "") or at for at in range(count)]
+        for given, count in ((lp.col_names_, lp.num_col_), (lp.row_names_, lp.num_row_))
+    )
+    matrix = lp.a_matrix_
+    starts, indices, values = matrix.start_, matrix.index_, matrix.value_
+    is_by_columns = matrix.format_ == highspy.MatrixFormat.kColwise
+    terms: list[list[tuple[Any, float]]] = [[] for _ in row_names]
+    for line in range(len(starts) - 1):
+        for at in range(starts[line], starts[line + 1]):
+            row, column = (indices[at], line) if is_by_columns else (line, indices[at])
+            terms[row].append((names[column], values[at]))
+    columns = zip(names, lp.col_lower_, lp.col_upper_, map(float, lp.col_cost_), kinds, strict=True)
+    rows = zip(row_names, terms, lp.row_lower_, lp.row_upper_, strict=True)
+    return entries_of(columns, rows, lp.sense_ == highspy.ObjSense.kMaximize, lp.offset_)
+
+
+def solve(
+    arrays: Any, maximize: bool, seconds: float | None, is_stopped: Callable[[], bool]
+) -> tuple[str, list[float] | None, float | None]:
+    """Finishes a linked problem. Gives the status, and any values and bound."""
+    own, solver = Columns(*arrays), highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("time_limit", np.inf if seconds is None else seconds)
+    none = np.zeros(len(own.row_lower), np.int32)
+    _done(solver.addRows(len(none), own.row_lower, own.row_upper, 0, none, none[:0], np.zeros(0)))
+    _add_columns(solver, own, 0)
+    solver.changeObjectiveSense(
+        highspy.ObjSense.kMaximize if maximize else highspy.ObjSense.kMinimize
+    )
+
+    def poll(event: Any) -> None:
+        event.data_in.user_interrupt = is_stopped()
+
+    solver.cbMipInterrupt.subscribe(poll)
+    solver.run()
+    ending, info = solver.getModelStatus().name, solver.getInfo()
+    known = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
+    if ending not in (*known, "kTimeLimit", "kInterrupt"):
+        raise ValueError(ending)
+    values = list(solver.getSolution().col_value) if info.primal_solution_status == 2 else None
+    return known.get(ending, "limit"), values, info.mip_dual_bound if own.integer.any() else None

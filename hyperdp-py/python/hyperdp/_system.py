@@ -1,0 +1,195 @@
+"""Linear systems and point sets, as a caller gives them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+
+from ._inequality import Inequality
+from ._numbers import table
+from ._variables import is_mapping
+
+Row: TypeAlias = tuple[Any, Any, Any]
+"""Terms, as a mapping or one for each variable, and a lower and an upper bound."""
+
+
+@dataclass(eq=False)
+class System:
+    """Linear rows, and the bounds, integrality and costs of their variables.
+
+    `rows` is a matrix, dense or SciPy's, with ``lower <= rows @ x <= upper``. Or it is a list, or a
+    mapping from names, of rows that are each an `Inequality` or ``(terms, "<=", rhs)``, likewise
+    with ``">="`` or ``"=="``, or ``(low, terms, high)``. Terms are a mapping, or an array with one
+    for each variable. None or an infinity is no bound.
+
+    **A variable is free** unless `bounds` says otherwise: one pair ``(low, high)`` for all, or a
+    mapping to pairs. An end may be an array.
+
+    >>> triangle = System([[1, 1, 0], [0, 1, 1], [1, 0, 1]], upper=1, bounds=(0, None))
+    >>> named = System({"room": ({"a": 2, "b": 2}, "<=", 1)}, bounds=(0, 1), integer=["a"])
+    >>> check(triangle).status, check(named).witness
+    ('fractional', {'a': Fraction(1, 2), 'b': 0})
+    """
+
+    rows: Any = ()
+    lower: Any = None
+    upper: Any = None
+    _: KW_ONLY
+    variables: Sequence[Hashable] | None = None
+    """The keys of an array's columns. By default they are those of the model, or else positions."""
+    bounds: Any = (None, None)
+    integer: Any = False
+    """True for all, a mask, or the keys of the variables that must be integers."""
+    costs: Any = None
+    """A mapping or an array. Beside a model, these add to its costs."""
+
+
+@dataclass(eq=False)
+class Points:
+    """The convex hull of `points`, plus any non-negative multiples of `rays` and any of `lines`."""
+
+    points: Any
+    rays: Any = ()
+    lines: Any = ()
+    variables: Sequence[Hashable] | None = None
+
+
+@dataclass
+class Entries:
+    """A system spelt out. Each column has its bounds, its cost and whether it is an integer."""
+
+    columns: dict[Hashable, list[Any]] = field(default_factory=dict)
+    row_keys: list[Hashable] = field(default_factory=list)
+    row_ends: list[tuple[Any, Any]] = field(default_factory=list)
+    terms: tuple[list[int], list[Hashable], list[Any]] = field(default_factory=lambda: ([], [], []))
+    """The row, the column's key and the value of each entry."""
+    declared: set[Hashable] = field(default_factory=set)
+    """The variables that have more to them than a place in some row."""
+    maximize: bool | None = None
+    offset: Any = 0
+
+    def column(self, key: Hashable) -> list[Any]:
+        return self.columns.setdefault(key, [None, None, 0, False])
+
+    def add_row(self, key: Hashable, terms: Iterable[tuple[Hashable, Any]], *ends: Any) -> None:
+        for variable, value in terms:
+            self.column(variable)
+            self.terms[0].append(len(self.row_keys))
+            self.terms[1].append(variable)
+            self.terms[2].append(value)
+        self.row_keys.append(key)
+        self.row_ends.append((ends[0], ends[1]))
+
+
+def finite(end: Any, side: int) -> Any:
+    """A bound, or None for an infinity on its own side."""
+    return None if end is None or end == side * math.inf else end
+
+
+def spread(values: Any, count: int, what: str) -> list[Any]:
+    """One value for all, or one for each."""
+    flat = np.array(values, dtype=object).ravel().tolist()
+    if len(flat) not in (1, count):
+        raise ValueError(f"{what} has {len(flat)} values, but it needs 1 or {count}")
+    return list(flat * count if len(flat) == 1 else flat)
+
+
+def is_matrix(rows: Any) -> bool:
+    if hasattr(rows, "shape"):
+        return True
+    first = rows[0] if isinstance(rows, list | tuple) and rows else None
+    is_list = isinstance(first, list | tuple | np.ndarray)
+    return is_list and not any(hasattr(entry, "__len__") for entry in cast(Any, first))
+
+
+def nonzeros(matrix: Any) -> tuple[tuple[int, int], list[int], list[int], list[Any]]:
+    """The shape of a dense or sparse matrix, and the row, column and value of each entry."""
+    if hasattr(matrix, "tocoo"):
+        own = matrix.tocoo()
+        return own.shape, own.row.tolist(), own.col.tolist(), own.data.tolist()
+    shape, entries = table(matrix)
+    places = [at for at, entry in enumerate(entries) if entry != 0]
+    rows, cols = ([divmod(at, shape[1])[side] for at in places] for side in (0, 1))
+    return shape, rows, cols, [entries[at] for at in places]
+
+
+def _row(name: Hashable, row: Any) -> Row:
+    match row:
+        case Inequality():
+            return row.coefficients, row.rhs if row.is_equation else None, row.rhs
+        case (terms, str(sense), rhs) if sense in ("<=", ">=", "==", "="):
+            return terms, None if sense == "<=" else rhs, None if sense == ">=" else rhs
+        case (low, terms, high) if is_mapping(terms) or np.ndim(terms) > 0:
+            return terms, low, high
+    raise ValueError(
+        f'row {name!r} must be (terms, "<=", rhs), likewise with ">=" or "==", '
+        f"(low, terms, high) or an Inequality, not {row!r}"
+    )
+
+
+def spell(system: System, order: Any) -> Entries:
+    """`order()` gives the keys of an array's columns, if the system does not, or else None."""
+    entries = Entries()
+    for key in system.variables or ():
+        entries.column(key)
+    if len(entries.columns) < len(system.variables or ()):
+        raise ValueError("`variables` lists one of them twice")
+    entries.declared.update(entries.columns)
+
+    def keys(count: int, what: str) -> Sequence[Hashable]:
+        known = order() if system.variables is None else system.variables
+        own: Sequence[Hashable] = range(count) if known is None else known
+        if len(own) != count:
+            raise ValueError(f"{what} has {count} columns, but there are {len(own)} variables")
+        for key in own:
+            entries.column(key)
+        return own
+
+    def pairs(values: Any, what: str) -> Iterable[tuple[Hashable, Any]]:
+        if is_mapping(values):
+            return dict(values).items()
+        flat = np.array(values, dtype=object).ravel().tolist()
+        return zip(keys(len(flat), what), flat, strict=True)
+
+    if is_matrix(system.rows):
+        (count, width), rows, cols, values = nonzeros(system.rows)
+        own = keys(width, "the matrix")
+        entries.terms, entries.row_keys = (rows, [own[at] for at in cols], values), [*range(count)]
+        ends = spread(system.lower, count, "`lower`"), spread(system.upper, count, "`upper`")
+        entries.row_ends = list(zip(*ends, strict=True))
+    elif system.lower is not None or system.upper is not None:
+        raise ValueError("`lower` and `upper` go with a matrix; these rows hold their own")
+    else:
+        is_named = isinstance(system.rows, Mapping)
+        for name, row in system.rows.items() if is_named else enumerate(system.rows):
+            terms, low, high = _row(name, row)
+            entries.add_row(name, pairs(terms, f"row {name!r}"), low, high)
+
+    def put(slot: int, given: Iterable[tuple[Hashable, Any]]) -> None:
+        for key, value in given:
+            entries.column(key)[slot] = value
+            entries.declared.add(key)
+
+    put(2, () if system.costs is None else pairs(system.costs, "`costs`"))
+    is_uniform = isinstance(system.integer, bool | np.bool_)
+    marks = [] if is_uniform else system.integer
+    marks = marks.ravel().tolist() if isinstance(marks, np.ndarray) else list(marks)
+    is_mask = marks and all(isinstance(mark, bool | np.bool_) for mark in marks)
+    put(3, pairs(marks, "`integer`") if is_mask else ((key, True) for key in marks))
+    for side in (0, 1):
+        if is_mapping(system.bounds):
+            put(side, ((key, ends[side]) for key, ends in system.bounds.items()))
+        elif len(system.bounds) != 2:
+            raise ValueError("`bounds` must be a pair (low, high), or a mapping to pairs")
+        elif np.ndim(system.bounds[side]) > 0:
+            put(side, pairs(system.bounds[side], "`bounds`"))
+    for column in entries.columns.values():
+        column[3] = bool(system.integer if is_uniform else column[3])
+        for side in () if is_mapping(system.bounds) else (0, 1):
+            if np.ndim(system.bounds[side]) == 0:
+                column[side] = system.bounds[side]
+    return entries

@@ -1,0 +1,106 @@
+//! The built-in models.
+
+use hyperdp_core::{EntryBounds, Number, Oracle, Result, invalid};
+use hyperdp_lexmat::Lexmat;
+use hyperdp_orbitope::Orbitope;
+use pyo3::prelude::*;
+
+use crate::call::call;
+use crate::exact::{Exact, Numbers};
+use crate::found::{Found, found};
+use crate::graph::Graph;
+use crate::objective;
+
+#[pyclass(frozen)]
+pub(crate) struct Plugin(Kind);
+
+enum Kind {
+    Lexmat(Lexmat),
+    Orbitope(Orbitope),
+}
+
+/// The least and the greatest value of each entry.
+type Ends = (Vec<i64>, Vec<i64>);
+
+fn whole<T: TryFrom<i128>>(what: &str, number: &Number) -> Result<T> {
+    match number.to_i128().and_then(|whole| whole.try_into().ok()) {
+        Some(whole) => Ok(whole),
+        None => invalid!("{what} must be a whole number from 0 to 1e18, not {number}"),
+    }
+}
+
+impl Plugin {
+    pub(crate) fn oracle(&self) -> &dyn Oracle {
+        match &self.0 {
+            Kind::Lexmat(lexmat) => lexmat,
+            Kind::Orbitope(orbitope) => orbitope,
+        }
+    }
+}
+
+#[pymethods]
+impl Plugin {
+    #[staticmethod]
+    fn lexmat(
+        py: Python<'_>,
+        shape: [Exact; 3],
+        weak: bool,
+        decreasing: bool,
+        formulation: &str,
+    ) -> PyResult<Self> {
+        let [rows, cols, bound] = &shape;
+        call(py, || {
+            let lexmat = Lexmat::new(
+                whole("rows", &rows.0)?,
+                whole("cols", &cols.0)?,
+                whole("the bound", &bound.0)?,
+            )?;
+            Ok(Self(Kind::Lexmat(
+                lexmat.weak(weak).decreasing(decreasing).with_recurrence(formulation.parse()?)?,
+            )))
+        })
+    }
+
+    #[staticmethod]
+    fn orbitope(py: Python<'_>, shape: [Exact; 2], kind: &str, strict: bool) -> PyResult<Self> {
+        let [rows, cols] = &shape;
+        call(py, || {
+            let orbitope =
+                Orbitope::new(kind.parse()?, whole("rows", &rows.0)?, whole("cols", &cols.0)?)?;
+            Ok(Self(Kind::Orbitope(orbitope.strict(strict))))
+        })
+    }
+
+    fn within(&self, py: Python<'_>, lower: Vec<i64>, upper: Vec<i64>) -> PyResult<Self> {
+        call(py, || {
+            let bounds = EntryBounds::new(&self.oracle().variables(), &lower, &upper)?;
+            Ok(Self(match &self.0 {
+                Kind::Lexmat(own) => Kind::Lexmat(own.clone().with_bounds(&bounds)?),
+                Kind::Orbitope(own) => Kind::Orbitope(own.clone().with_bounds(&bounds)?),
+            }))
+        })
+    }
+
+    fn tighten(&self, py: Python<'_>) -> PyResult<Option<Ends>> {
+        let tight = call(py, || match &self.0 {
+            Kind::Lexmat(lexmat) => lexmat.tighten(),
+            Kind::Orbitope(orbitope) => orbitope.tighten(),
+        })?;
+        Ok(tight.map(|tight| (tight.lower().to_vec(), tight.upper().to_vec())))
+    }
+
+    /// The best solution, and whether that is exact.
+    fn solve(
+        &self,
+        py: Python<'_>,
+        costs: Numbers,
+        maximize: bool,
+    ) -> PyResult<Option<(bool, Found)>> {
+        let best = call(py, || self.oracle().solve(&objective(costs, maximize)))?;
+        Ok(best.map(|best| (best.exact, found(None, best))))
+    }
+
+    fn compile(&self, py: Python<'_>) -> PyResult<Graph> {
+        call(py, || Ok(self.oracle().hypergraph()?.into_owned().into()))
+    }
+}

@@ -1,0 +1,86 @@
+//! Linear systems and point sets.
+
+use std::path::PathBuf;
+
+use hyperdp_core::Variables;
+use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
+use hyperdp_polyhedra::{Description, Generators};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::call::call;
+use crate::exact::{Exact, Numbers};
+
+#[pyclass(frozen)]
+pub(crate) struct Polyhedron(pub(crate) Description);
+
+/// A name, and the lower and upper bound if there are any.
+type Named = (String, Option<Exact>, Option<Exact>);
+
+fn bounds(lower: Option<Exact>, upper: Option<Exact>) -> Bounds {
+    Bounds { lower: lower.map(|end| end.0), upper: upper.map(|end| end.0) }
+}
+
+impl Polyhedron {
+    pub(crate) fn system(&self) -> PyResult<&LinearSystem> {
+        match &self.0 {
+            Description::System(system) => Ok(system),
+            Description::Generators(_) => {
+                Err(PyValueError::new_err("this needs rows, and not points"))
+            }
+        }
+    }
+}
+
+#[pymethods]
+impl Polyhedron {
+    /// With `names`, a cdd file's variables are those, and points become rows.
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf, names: Option<Vec<String>>) -> PyResult<Self> {
+        let read = || match names {
+            Some(names) => hyperdp_polyhedra::read_system(path, &Variables::named(names))
+                .map(Description::System),
+            None => Description::read(path),
+        };
+        call(py, read).map(Self)
+    }
+
+    /// The caller has checked that the entries are within the rows and columns.
+    #[staticmethod]
+    fn of_rows(
+        rows: Vec<Named>,
+        columns: Vec<(Named, Exact, bool)>,
+        entries: (Vec<usize>, Vec<usize>, Numbers),
+        objective: (bool, Exact),
+    ) -> Self {
+        let ((in_rows, in_columns, values), (maximize, offset)) = (entries, objective);
+        let mut system = LinearSystem::default();
+        (system.sense, system.offset) = (crate::sense(maximize), offset.0);
+        for (name, lower, upper) in rows {
+            system.add_row(name, bounds(lower, upper), []);
+        }
+        for ((name, lower, upper), cost, integer) in columns {
+            system.add_column(name, Column::new(bounds(lower, upper), cost.0, integer));
+        }
+        for ((row, column), value) in in_rows.into_iter().zip(in_columns).zip(values.0) {
+            system.add_term(row, column, value);
+        }
+        Self(Description::System(system))
+    }
+
+    #[staticmethod]
+    fn of_points(names: Vec<String>, given: [Vec<Numbers>; 3]) -> Self {
+        let mut all = Generators::new(names);
+        [all.points, all.rays, all.lines] =
+            given.map(|vectors| vectors.into_iter().map(|own| own.0).collect());
+        Self(Description::Generators(all))
+    }
+
+    /// Those of the variables, and of the rows.
+    fn names(&self) -> (Vec<String>, Vec<String>) {
+        let rows = |system: &LinearSystem| {
+            (0..system.row_count()).map(|row| system.row_name(row).as_str().into()).collect()
+        };
+        (self.0.names().to_vec(), self.system().map_or(Vec::new(), rows))
+    }
+}
