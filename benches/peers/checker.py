@@ -44,7 +44,7 @@ def unimodularity(folder: Path) -> None:
         worst = max(own / theirs for own, theirs in times)
         row(name, seconds(own), seconds(theirs), f"{own / theirs:.2g}", f"{worst:.2g}")
 
-    trees = {
+    trees: dict[str, Sequence[Any]] = {
         "random tree": [random.integers(at + 1) for at in range(4000)],
         "deep tree": [random.integers(max(0, at - 30), at + 1) for at in range(1000)],
         "path": list(range(300)),

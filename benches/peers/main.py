@@ -17,6 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import bindings
 import checker
 import growth
 import linked
@@ -258,20 +259,6 @@ def checks(folder: Path) -> None:
         beside_cdd(f"{name} ({text.split()[1]})", [spent], path)
 
 
-def python(_: Path) -> None:
-    import hyperdp as package
-
-    path = DATA / "lexmat" / "random-1000x16.csv"
-    costs, rust, own = np.loadtxt(path, dtype=np.int64, delimiter=","), math.inf, math.inf
-    for _round in range(4):
-        rust = min(rust, json.loads(output(rust_benchmarks(), "lexmat", path, 1000))["seconds"])
-        own = min(
-            own, *timeit.repeat(lambda: package.solve_lexmat(costs, 1000), number=1, repeat=15)
-        )
-    heading("Costs", "Rust library", "Python", "Python ÷ Rust", "Target")
-    row("random-1000x16, bound 1000", seconds(rust), seconds(own), f"{own / rust:.2f}", "1.10")
-
-
 def methods(folder: Path) -> None:
     """Redraws the plots of `hyperdp compare` that the manual shows."""
     output(
@@ -319,7 +306,7 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         checks,
         checker.unimodularity,
         checker.enumeration,
-        python,
+        bindings.python,
         methods,
         growth.growth,
     )

@@ -117,3 +117,12 @@ pub(crate) fn unimodular(file: &str) {
     let is_unimodular = matches!(answer, hyperdp_polyhedra::Unimodularity::Yes(_));
     println!("{}", serde_json::json!({"seconds": seconds, "unimodular": is_unimodular}));
 }
+
+/// Prints the time that solving a model file again takes, with its costs as floats.
+pub(crate) fn again(file: &str) {
+    let (graph, objective) = hyperdp_core::Hypergraph::load(file).unwrap();
+    let costs =
+        Vec::from_iter(objective.costs_for(graph.variables()).unwrap().iter().map(Number::to_f64));
+    let mut solver = hyperdp_core::Solver::new(&graph).unwrap();
+    println!("{}", timed(50, || solver.solve(objective.sense(), &costs).unwrap()).0);
+}

@@ -26,6 +26,7 @@ fn main() {
         ["tsptw", solver, file, seconds] => {
             tours::measure(solver, file, seconds.parse().expect("the time is a number"))
         }
+        ["again", file] => engine::again(file),
         ["unimodular", file] => engine::unimodular(file),
         ["lexmat", file, bound] => {
             tuned::measure(file, bound.parse().expect("the bound is an integer"))
