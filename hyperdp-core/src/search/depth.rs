@@ -23,6 +23,9 @@ pub(super) struct Choice {
     estimate: Value,
 }
 
+/// The choice of a frame whose arcs must be listed again.
+const FORGOTTEN: usize = usize::MAX;
+
 struct Frame {
     state: usize,
     cutoff: Value,
@@ -46,6 +49,8 @@ pub(super) struct Descent<'e, 's, 'a, M: Model> {
     pub(super) choices: Vec<Choice>,
     /// Each tail of those arcs, and its bound as the sums have it.
     pub(super) tails: Vec<(usize, Value)>,
+    /// The most arcs and tails that one state has had listed.
+    longest: usize,
     /// The number of the dive, in one. A dive takes the first arc that works.
     dive: Option<u8>,
     has_bound: bool,
@@ -66,6 +71,7 @@ impl<'e, 's, 'a, M: Model> Descent<'e, 's, 'a, M> {
             frames: Vec::new(),
             choices: Vec::new(),
             tails: Vec::new(),
+            longest: 0,
             dive: None,
             has_bound: uses_bound && search.bound.is_some(),
         };
@@ -163,17 +169,33 @@ impl<'e, 's, 'a, M: Model> Descent<'e, 's, 'a, M> {
             (Value::Unknown, _) => cutoff = Value::Infinite,
             _ => {}
         }
-        let (starts, limit) =
-            ((self.choices.len(), self.tails.len()), (&cutoff).min(&entry.upper).clone());
-        self.memory.entries[state].is_open = true;
+        self.push(state, cutoff).map(|()| true)
+    }
+
+    fn push(&mut self, state: usize, cutoff: Value) -> Result<()> {
+        // The open states can hold nearly every arc. Forgetting these no sooner than this keeps
+        // listing them again a fixed share of the work.
+        let allowance = 4 * (self.longest + self.frames.len()) + self.memory.states.len() / 8;
+        if self.choices.len() + self.tails.len() > allowance {
+            let listed = self.frames.iter_mut().rev().take_while(|own| own.choice != FORGOTTEN);
+            listed.for_each(|frame| frame.choice = FORGOTTEN);
+            self.choices.clear();
+            self.tails.clear();
+        }
+        let (starts, entry) =
+            ((self.choices.len(), self.tails.len()), &mut self.memory.entries[state]);
+        let limit = (&cutoff).min(&entry.upper).clone();
+        entry.is_open = true;
         let floor = self.list(state, &limit)?;
+        self.longest =
+            self.longest.max(self.choices.len() - starts.0 + self.tails.len() - starts.1);
         if self.has_bound {
             self.choices[starts.0..].sort_by(|a, b| a.estimate.cmp(&b.estimate));
         }
         let (choice, sum) = (starts.0, Value::Unknown);
         self.frames.push(Frame { state, cutoff, floor, starts, choice, tail: 0, sum, unknown: 0 });
         self.begin_choice();
-        Ok(true)
+        Ok(())
     }
 
     /// Sums up the arc at hand, with all that has been learnt since it was listed.
@@ -195,6 +217,11 @@ impl<'e, 's, 'a, M: Model> Descent<'e, 's, 'a, M> {
     pub(super) fn settle(&mut self, state: usize, cutoff: Value) -> Result<()> {
         self.open(state, cutoff)?;
         while let Some(frame) = self.frames.last_mut() {
+            if frame.choice == FORGOTTEN {
+                let Frame { state, cutoff, .. } = self.frames.pop().expect("a state is open");
+                self.push(state, cutoff)?;
+                continue;
+            }
             let entry = &self.memory.entries[frame.state];
             let Some(choice) = self.choices.get(frame.choice).filter(|_| !entry.is_solved()) else {
                 self.close(true);
