@@ -36,6 +36,7 @@ mod graph;
 mod io;
 mod limits;
 pub mod linear;
+mod machine;
 pub mod minplus;
 mod number;
 mod objective;

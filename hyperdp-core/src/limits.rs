@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::machine::free_memory;
 use crate::{Error, Result};
 
 type ProgressFn = dyn Fn(&str, u64, Option<u64>) + Send + Sync;
@@ -135,24 +136,4 @@ impl fmt::Debug for Limits {
             .field("memory", &self.memory)
             .finish_non_exhaustive()
     }
-}
-
-/// The least of free memory, the container's limit and `ulimit -v`; 16 GiB where Linux's files
-/// are missing.
-fn free_memory() -> u64 {
-    let number_after = |path: &str, key: &str| -> Option<u64> {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_once(key)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let mapped = number_after("/proc/self/status", "VmSize:").unwrap_or(0) * 1024;
-    [
-        number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * 1024),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        number_after("/proc/self/limits", "Max address space")
-            .map(|all| all.saturating_sub(mapped)),
-    ]
-    .into_iter()
-    .flatten()
-    .min()
-    .unwrap_or(16 << 30)
 }
