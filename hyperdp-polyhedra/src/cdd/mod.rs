@@ -1,6 +1,8 @@
 //! The `.ine` and `.ext` files of cddlib and lrs.
 
+mod options;
 mod read;
+mod words;
 mod write;
 
 pub(crate) use read::parse;

@@ -1,35 +1,18 @@
-//! Reads the `.ine` and `.ext` files of cddlib and lrs.
+//! Reads the `.ine` and `.ext` files of cddlib and lrs, which are streams of words.
 
 use std::collections::BTreeSet;
 
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
+use super::options::Options;
+use super::words::{Word, Words};
 use crate::{Description, Generators, Region};
 
-#[derive(Default)]
 struct Reader {
-    is_generators: bool,
-    non_negative: bool,
-    /// Rows, from 1, and the line that listed them.
-    linearity: (BTreeSet<usize>, usize),
-    /// The variables that `project` keeps, or that `eliminate` does not, from 1, and the line.
-    projection: Option<(bool, BTreeSet<usize>, usize)>,
-    place: Place,
-    /// lrs writes stars for the number of rows.
-    claimed_rows: Option<usize>,
+    options: Options,
     width: usize,
-    /// Each row with its line.
-    rows: Vec<(usize, Vec<Number>)>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Place {
-    #[default]
-    Before,
-    Shape,
-    Matrix,
-    After,
+    rows: Rows,
 }
 
 pub(crate) fn parse(
@@ -37,25 +20,79 @@ pub(crate) fn parse(
     is_generators: bool,
     variables: Option<&Variables>,
 ) -> Result<Description> {
-    let (limits, mut reader, mut last) =
-        (Limits::current(), Reader { is_generators, ..Reader::default() }, 1);
-    for (number, line) in (1..).zip(text.lines()) {
-        limits.check_step(number)?;
-        last = number;
-        reader.line(number, line).map_err(|error| error.at(format!("line {number}")))?;
-    }
-    match reader.place {
-        Place::Before => invalid!("line {last}: the file ends without `begin`"),
-        Place::Shape | Place::Matrix => invalid!("line {last}: the file ends without `end`"),
-        Place::After => match reader.projection.take() {
-            None => reader.finish(variables),
-            Some((keeps, listed, line)) => {
-                let whole = reader.finish(None)?;
-                projected(&whole, keeps, &listed, variables)
-                    .map_err(|error| error.at(format!("line {line}")))
+    let (mut words, mut options) = (Words::new(text), Options::new(is_generators));
+    let read = |words: &mut Words<'_>, options: &mut Options| {
+        options.read_before(words)?;
+        let matrix = matrix(words)?;
+        options.read_after(words).map(|()| matrix)
+    };
+    let (width, rows) =
+        read(&mut words, &mut options).map_err(|error| error.at(format!("line {}", words.line)))?;
+    let projection = options.projection.take();
+    let reader = Reader { options, width, rows };
+    let Some((keeps, listed, line)) = projection else { return reader.finish(variables) };
+    projected(&reader.finish(None)?, keeps, &listed, variables)
+        .map_err(|error| error.at(format!("line {line}")))
+}
+
+/// Each row with its line.
+type Rows = Vec<(usize, Vec<Number>)>;
+
+/// The width and the rows, up to `end`.
+fn matrix(words: &mut Words<'_>) -> Result<(usize, Rows)> {
+    let shape = words.clone().shape();
+    let given = Vec::from_iter(words.by_ref().take(3).map(|word| word.text));
+    let Some((claimed, width)) = shape else {
+        invalid!(
+            "expected `ROWS COLUMNS integer|rational|real`, found `{}`",
+            excerpt(&given.join(" "))
+        );
+    };
+    let (limits, mut rows) = (Limits::current(), Rows::new());
+    // The first line that holds the end of one row and only a part of the next. If the numbers do
+    // not add up, that is where one is missing or spare.
+    let (mut misfit, mut in_line, mut before) = (None, 0usize, 0);
+    loop {
+        let Some(Word { text, line, starts_line, .. }) = words.next() else {
+            invalid!("the file ends without `end`")
+        };
+        let is_end = text.eq_ignore_ascii_case("end");
+        if starts_line || is_end {
+            let open = (before + in_line) % width;
+            if before + in_line > width && (before > 0 || open > 0) {
+                let first = &rows[rows.len() - (before + in_line).div_ceil(width)];
+                let (last, count) =
+                    (rows[rows.len() - 1].0, if before > 0 { before } else { in_line });
+                misfit.get_or_insert((last, first.0, count));
             }
-        },
+            (before, in_line) = (open, 0);
+        }
+        if is_end {
+            break;
+        }
+        if rows.last().is_none_or(|(_, row)| row.len() == width) {
+            limits.check_step(rows.len())?;
+            rows.push((line, Vec::new()));
+        }
+        rows.last_mut().expect("a row is open").1.push(text.parse()?);
+        in_line += 1;
     }
+    let claimed = claimed.unwrap_or(rows.len());
+    let short = rows.last().filter(|_| before > 0).map(|row| (words.line, row.0, before));
+    match misfit.or(short) {
+        Some((line, ..)) if short.is_none() && claimed == rows.len() => {
+            tracing::warn!("line {line}: the lines do not follow the rows, but the numbers add up");
+        }
+        Some((line, start, count)) => {
+            words.line = line;
+            invalid!("the row on line {start} has {count} numbers, but the header says {width}");
+        }
+        None if claimed != rows.len() => {
+            invalid!("there are {} rows, but the header says {claimed}", rows.len())
+        }
+        None => {}
+    }
+    Ok((width, rows))
 }
 
 fn projected(
@@ -88,122 +125,8 @@ fn names(dimension: usize, variables: Option<&Variables>) -> Result<Vec<String>>
 }
 
 impl Reader {
-    fn line(&mut self, number: usize, line: &str) -> Result<()> {
-        let mut words: Vec<&str> = line.split_whitespace().collect();
-        let Some(first) = words.first().map(|word| word.to_ascii_lowercase()) else {
-            return Ok(());
-        };
-        let is_stars = self.place == Place::Shape
-            && words.len() == 3
-            && first.bytes().all(|byte| byte == b'*')
-            && words[1].parse::<usize>().is_ok();
-        match (self.place, first.as_str()) {
-            _ if first.starts_with(['*', '#', '%']) && !is_stars => {}
-            (Place::Before, "h-representation" | "v-representation") => {
-                self.is_generators = first.starts_with('v')
-            }
-            (Place::Before | Place::After, "nonnegative") if words.len() == 1 => {
-                self.non_negative = true
-            }
-            (Place::Before | Place::After, "linearity" | "equality" | "partial_enum")
-            | (Place::After, "project" | "eliminate") => {
-                let numbers: Option<Vec<usize>> =
-                    words[1..].iter().map(|word| word.parse().ok()).collect();
-                match numbers.as_deref() {
-                    Some([count, rows @ ..]) if *count == rows.len() => match first.as_str() {
-                        "project" | "eliminate" => {
-                            self.projection =
-                                Some((first == "project", rows.iter().copied().collect(), number));
-                            return Ok(());
-                        }
-                        _ => self.linearity.0.extend(rows),
-                    },
-                    // Comments need no star, so this may be the start of a sentence.
-                    None if words[1].parse::<usize>().is_err() => return Ok(()),
-                    _ => invalid!("`{first}` takes a count and then that many numbers"),
-                }
-                self.linearity.1 = number;
-            }
-            (Place::Before, "begin") if words.len() == 1 => self.place = Place::Shape,
-            (Place::Before, "begin") if words.len() == 4 && words[2].parse::<usize>().is_ok() => {
-                self.shape(&words[1..])?
-            }
-            (Place::After, "begin") if words.len() == 1 => {
-                tracing::warn!("line {number}: only the file's first matrix is read")
-            }
-            (Place::Before | Place::After, _) => {}
-            (Place::Shape, _) => self.shape(&words)?,
-            (Place::Matrix, "end") => self.end()?,
-            (Place::Matrix, _) => {
-                words.truncate(
-                    words.iter().take_while(|word| !word.starts_with(['*', '#'])).count(),
-                );
-                self.numbers(number, &words)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn shape(&mut self, words: &[&str]) -> Result<()> {
-        let is_type = |word: &str| {
-            ["integer", "rational", "real"].iter().any(|known| known.eq_ignore_ascii_case(word))
-        };
-        let (rows, width) =
-            (words[0].parse().ok(), words.get(1).and_then(|width| width.parse().ok()));
-        let (Some(width @ 1..), true) = (
-            width,
-            words.len() == 3 && is_type(words[2]) && (rows.is_some() || words[0].starts_with('*')),
-        ) else {
-            invalid!(
-                "expected `ROWS COLUMNS integer|rational|real`, found `{}`",
-                excerpt(&words.join(" "))
-            );
-        };
-        (self.claimed_rows, self.width, self.place) = (rows, width, Place::Matrix);
-        Ok(())
-    }
-
-    /// A row may go on over several lines, but a line never holds parts of two.
-    fn numbers(&mut self, line: usize, words: &[&str]) -> Result<()> {
-        if self.rows.last().is_none_or(|(_, row)| row.len() == self.width) {
-            self.rows.push((line, Vec::new()));
-        }
-        let (start, row) = self.rows.last_mut().expect("a row is open");
-        if row.len() + words.len() > self.width
-            && !(row.is_empty()
-                && words.len().is_multiple_of(self.width)
-                && self.claimed_rows.is_some())
-        {
-            let count = if row.is_empty() { words.len() } else { row.len() };
-            invalid!(
-                "the row on line {start} has {count} numbers, but the header says {}",
-                self.width
-            );
-        }
-        let numbers: Vec<Number> = words.iter().map(|word| word.parse()).collect::<Result<_>>()?;
-        let mut whole_rows = numbers.chunks(self.width);
-        row.extend_from_slice(whole_rows.next().unwrap_or_default());
-        self.rows.extend(whole_rows.map(|row| (line, row.to_vec())));
-        Ok(())
-    }
-
-    fn end(&mut self) -> Result<()> {
-        if let Some((start, row)) = self.rows.last().filter(|(_, row)| row.len() < self.width) {
-            invalid!(
-                "the row on line {start} has {} numbers, but the header says {}",
-                row.len(),
-                self.width
-            );
-        }
-        if let Some(claimed) = self.claimed_rows.filter(|&claimed| claimed != self.rows.len()) {
-            invalid!("there are {} rows, but the header says {claimed}", self.rows.len());
-        }
-        self.place = Place::After;
-        Ok(())
-    }
-
     fn finish(self, variables: Option<&Variables>) -> Result<Description> {
-        let ((linearity, line), dimension) = (&self.linearity, self.width - 1);
+        let ((linearity, line), dimension) = (&self.options.linearity, self.width - 1);
         if let Some(row) = linearity.iter().find(|row| !(1..=self.rows.len()).contains(row)) {
             invalid!(
                 "line {line}: `linearity` names row {row}, but the rows are 1 to {}",
@@ -213,7 +136,7 @@ impl Reader {
         let names = names(dimension, variables)?;
         let rows =
             (1..).zip(self.rows).map(|(index, (line, mut row))| (index, line, row.remove(0), row));
-        if self.is_generators {
+        if self.options.is_generators {
             let mut generators = Generators::new(names);
             for (index, line, lead, row) in rows {
                 match (lead.signum(), linearity.contains(&index)) {
@@ -237,7 +160,7 @@ impl Reader {
             return Ok(Description::Generators(generators));
         }
         let mut system = LinearSystem::default();
-        let bounds = if self.non_negative { Bounds::NON_NEGATIVE } else { Bounds::FREE };
+        let bounds = if self.options.non_negative { Bounds::NON_NEGATIVE } else { Bounds::FREE };
         names
             .into_iter()
             .for_each(|name| _ = system.add_column(name, Column::new(bounds.clone(), 0, false)));
