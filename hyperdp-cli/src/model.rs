@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::Path;
 
-use hyperdp_core::file::{extension, read_text};
+use hyperdp_core::file::{format_extension, read_bytes, read_text};
 use hyperdp_core::{
     Error, Hypergraph, Number, Objective, Oracle, Result, Sense, Variables, invalid,
 };
@@ -57,7 +57,7 @@ impl Model {
 impl ModelArgs {
     /// Also refuses options that belong to another kind of model.
     pub(crate) fn source(&self) -> Result<Source> {
-        let source = match (self.model.to_str(), extension(&self.model).as_str()) {
+        let source = match (self.model.to_str(), format_extension(&self.model).as_str()) {
             (Some("lexmat"), _) => Source::Lexmat,
             (Some("orbitope"), _) => Source::Orbitope,
             (_, "json" | "hdp") => Source::GraphFile,
@@ -111,7 +111,8 @@ impl ModelArgs {
     }
 
     fn is_blocks_file(&self) -> Result<bool> {
-        let is_json = self.source()? == Source::GraphFile && extension(&self.model) == "json";
+        let is_json =
+            self.source()? == Source::GraphFile && format_extension(&self.model) == "json";
         // A pipe can be read only once.
         Ok(is_json && self.model.is_file() && BlocksFile::recognizes(&read_text(&self.model)?))
     }

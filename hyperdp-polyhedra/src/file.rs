@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use hyperdp_core::file::{extension, read_text, write_atomically};
+use hyperdp_core::file::{format_extension, read_text, write_atomically};
 use hyperdp_core::linear::{LinearModel, LinearSystem, parse_lp, parse_mps};
 use hyperdp_core::{Limits, Result, Variables, invalid};
 
@@ -26,9 +26,7 @@ pub enum Format {
 impl Format {
     /// The format that a file's extension names, in any case and before any `.gz`.
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
-        let path = path.as_ref();
-        let inner = if extension(path) == "gz" { Path::new(path.file_stem()?) } else { path };
-        match extension(inner).as_str() {
+        match format_extension(path.as_ref()).as_str() {
             "lp" => Some(Self::Lp),
             "mps" => Some(Self::Mps),
             "ine" => Some(Self::Ine),
@@ -54,7 +52,7 @@ impl Polyhedron {
     /// Writes the constraints (`.ine`, `.lp`, `.mps`) or the generators (`.ext`), atomically.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        match extension(path).as_str() {
+        match format_extension(path).as_str() {
             "lp" | "mps" => self.to_system().write(path),
             "ine" => write_atomically(path, |out| cdd::write_ine(self, out)),
             "ext" => write_atomically(path, |out| cdd::write_ext(&self.generators, out)),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use hyperdp_core::file::{ModelFile, extension};
+use hyperdp_core::file::{ModelFile, format_extension};
 use hyperdp_core::linear::LinearModel;
 use hyperdp_core::{
     Certificate, Derivation, Hypergraph, Limits, Objective, Result, Sense, Solution, invalid,
@@ -245,7 +245,7 @@ impl Graph {
         integer: bool,
     ) -> PyResult<()> {
         let objective = objective(costs, maximize);
-        call(py, || match extension(&path).as_str() {
+        call(py, || match format_extension(&path).as_str() {
             _ if !integer => self.graph.export(&objective, path),
             "lp" | "mps" => self.graph.formulation(&objective)?.integer()?.write(path),
             _ => invalid!("{}: integer marks need a .lp or .mps file", path.display()),

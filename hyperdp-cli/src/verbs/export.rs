@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use hyperdp_core::file::extension;
+use hyperdp_core::file::format_extension;
 use hyperdp_core::linear::LinearModel;
 use hyperdp_core::{Objective, Result, Sense, Size, invalid};
 use hyperdp_mip::{Attached, BlocksFile};
@@ -18,7 +18,7 @@ use crate::report::{Exit, Report, number};
 const HOPELESS_PICTURE: u128 = 1_000_000;
 
 pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
-    let format = args.output.as_deref().map(extension);
+    let format = args.output.as_deref().map(format_extension);
     let is_linear = matches!(format.as_deref(), Some("lp" | "mps"));
     if let Some(path) = &args.output {
         if !is_linear && !matches!(format.as_deref(), Some("json" | "hdp" | "dot" | "svg")) {
@@ -135,7 +135,8 @@ fn write(report: &mut Report, model: &impl LinearModel, path: Option<&Path>) -> 
         .field("nonzeros", model.nonzero_count());
     report.key(
         "negated",
-        model.sense() == Sense::Maximize && path.is_some_and(|path| extension(path) == "mps"),
+        model.sense() == Sense::Maximize
+            && path.is_some_and(|path| format_extension(path) == "mps"),
     );
     Ok(())
 }

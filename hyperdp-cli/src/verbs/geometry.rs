@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hyperdp_core::file::extension;
+use hyperdp_core::file::format_extension;
 use hyperdp_core::{Number, Result, Variables, invalid};
 use hyperdp_polyhedra::{Comparison, Description, Inequality, Polyhedron, Region, Separation};
 use serde_json::{Value, json};
@@ -16,7 +16,7 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
     if let Some(path) = args
         .output
         .as_deref()
-        .filter(|path| !["ine", "ext", "lp", "mps"].contains(&extension(path).as_str()))
+        .filter(|path| !["ine", "ext", "lp", "mps"].contains(&format_extension(path).as_str()))
     {
         invalid!("{}: the name must end in .ine, .ext, .lp or .mps", path.display());
     }

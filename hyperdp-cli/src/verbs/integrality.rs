@@ -1,6 +1,6 @@
 //! `check` on a linear system, and `check --unimodular`.
 
-use hyperdp_core::file::{extension, read_text};
+use hyperdp_core::file::{format_extension, read_text};
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Result, invalid};
 use hyperdp_polyhedra::{
@@ -217,14 +217,14 @@ fn read_matrix(args: &ModelArgs) -> Result<LinearSystem> {
         };
     }
     if ["lexmat", "orbitope"].map(Some).contains(&path.to_str())
-        || ["json", "hdp"].contains(&&*extension(path))
+        || ["json", "hdp"].contains(&&*format_extension(path))
     {
         invalid!(
             "{}: --unimodular takes a linear system or a table; export this model first",
             path.display()
         );
     }
-    let dense = if extension(path) == "txt" { dense(&read_text(path)?) } else { None };
+    let dense = if format_extension(path) == "txt" { dense(&read_text(path)?) } else { None };
     let (values, cols) = match dense {
         Some(matrix) => matrix,
         None => {

@@ -1,6 +1,6 @@
 //! `solve` and `verify`.
 
-use hyperdp_core::file::extension;
+use hyperdp_core::file::format_extension;
 use hyperdp_core::{Certificate, Oracle, Result, Sense, invalid};
 use hyperdp_lexmat::Recurrence;
 
@@ -12,7 +12,7 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
     if let Some(path) = args
         .output
         .as_deref()
-        .filter(|path| !["csv", "txt", ""].contains(&extension(path).as_str()))
+        .filter(|path| !["csv", "txt", ""].contains(&format_extension(path).as_str()))
     {
         invalid!("{}: solve writes a .csv file; export writes the other formats", path.display());
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use hyperdp_core::file::{extension, read_text};
+use hyperdp_core::file::{format_extension, read_text};
 use hyperdp_core::{Error, Number, Result, Variables, excerpt, invalid};
 use hyperdp_mip::Start;
 use serde_json::Value;
@@ -16,7 +16,7 @@ pub(super) fn read_start(
     totals: &Variables,
     blocks: &[(&str, Variables)],
 ) -> Result<Start> {
-    if extension(path) == "json" {
+    if format_extension(path) == "json" {
         let document = serde_json::from_str(&read_text(path)?)
             .map_err(|error| Error::Invalid(error.to_string()));
         return document

@@ -11,8 +11,9 @@ pub use json::parse_versioned;
 pub use picture::{Node, Picture};
 
 use crate::graph::Draft;
-use crate::io::read_bytes;
 pub use crate::io::{decode_text, extension, read_text, write_atomically};
+#[doc(hidden)]
+pub use crate::io::{format_extension, read_bytes};
 use crate::{Check, Hypergraph, Objective, Result, invalid};
 
 /// A model file as read, before it is compiled, so that a cyclic one can still be checked.
@@ -22,10 +23,10 @@ pub struct ModelFile {
 }
 
 impl ModelFile {
-    /// Reads a `.json` or `.hdp` file.
+    /// Reads a `.json` or `.hdp` file, which may be gzipped.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let read = match extension(path).as_str() {
+        let read = match format_extension(path).as_str() {
             "json" => Self::from_json(&read_text(path)?),
             "hdp" => Self::from_hdp(&read_bytes(path)?),
             _ => invalid!("{}: a model file ends in .json or .hdp", path.display()),
@@ -79,7 +80,7 @@ impl Hypergraph {
     /// ```
     pub fn export(&self, objective: &Objective, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = match extension(path).as_str() {
+        let bytes = match format_extension(path).as_str() {
             "lp" | "mps" => {
                 return crate::linear::LinearModel::write(&self.formulation(objective)?, path);
             }

@@ -5,9 +5,16 @@ mod write;
 
 use std::path::Path;
 
-pub(crate) use read::read_bytes;
-pub use read::{decode_text, read_text};
+pub use read::{decode_text, read_bytes, read_text};
 pub use write::write_atomically;
+
+/// The [`extension`] that names a file's format, which is the one before any `.gz`.
+pub fn format_extension(path: &Path) -> String {
+    match (extension(path), path.file_stem()) {
+        (outer, Some(stem)) if outer == "gz" => extension(Path::new(stem)),
+        (outer, _) => outer,
+    }
+}
 
 /// A file's extension in lower case, or the empty string.
 pub fn extension(path: &Path) -> String {

@@ -13,13 +13,26 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode_text(read_bytes(path)?).map_err(|error| error.at(path.display()))
 }
 
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+/// The bytes of a file, or of standard input for `-`, with gzip undone.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = if path == Path::new("-") {
         read_all(io::stdin())
     } else {
         File::open(path).and_then(read_all)
     };
-    read.map_err(|error| Error::io(path, error))
+    unzipped(read.map_err(|error| Error::io(path, error))?)
+        .map_err(|error| error.at(path.display()))
+}
+
+fn unzipped(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    read_all(flate2::read::MultiGzDecoder::new(&bytes[..])).map_err(|error| {
+        error
+            .downcast()
+            .unwrap_or_else(|error| Error::Invalid(format!("the gzip data is damaged: {error}")))
+    })
 }
 
 /// In pieces, so that an endless or exploding source meets the limits.
@@ -42,14 +55,8 @@ fn read_all(mut source: impl Read) -> io::Result<Vec<u8>> {
 ///
 /// It undoes gzip, honours a byte-order mark, and recognises UTF-16 without one. Other bytes that
 /// are not UTF-8 are read as Windows-1252, with a warning.
-pub fn decode_text(mut bytes: Vec<u8>) -> Result<String> {
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        bytes = read_all(flate2::read::MultiGzDecoder::new(&bytes[..])).map_err(|error| {
-            error.downcast().unwrap_or_else(|error| {
-                Error::Invalid(format!("the gzip data is damaged: {error}"))
-            })
-        })?;
-    }
+pub fn decode_text(bytes: Vec<u8>) -> Result<String> {
+    let bytes = unzipped(bytes)?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         invalid!("this is a spreadsheet or an archive, not text; save it as CSV or plain text");
     }

@@ -5,12 +5,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 use crate::{Error, Limits, Result};
 
 /// Writes a file that appears only once it is whole, and stops at the current [`Limits`].
 ///
-/// A symbolic link is followed, and a device or a pipe is written directly.
+/// A symbolic link is followed, and a device or a pipe is written directly. A name that ends in
+/// `.gz` is gzipped.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -20,7 +23,13 @@ pub fn write_atomically(
             1 << 16,
             Watched { file, limits: Limits::current(), written: 0 },
         );
-        write(&mut out)?;
+        if super::extension(path) == "gz" {
+            let mut zipped = BufWriter::new(GzEncoder::new(&mut out, Compression::fast()));
+            write(&mut zipped)?;
+            zipped.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
+        } else {
+            write(&mut out)?;
+        }
         out.flush()
     };
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

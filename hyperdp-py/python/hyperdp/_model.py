@@ -244,7 +244,7 @@ class Model:
         self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None
     ) -> None:
         """Writes a .json or .hdp file for `load`. States and variables are stored by name."""
-        if not os.fspath(path).lower().endswith((".json", ".hdp")):
+        if not os.fspath(path).lower().removesuffix(".gz").endswith((".json", ".hdp")):
             raise ValueError(f"{path}: a model file ends in .json or .hdp")
         self.export(path, costs, maximize=maximize)
 
