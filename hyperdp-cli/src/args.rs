@@ -163,6 +163,9 @@ pub(crate) struct ModelArgs {
     /// orbitope: forbid equal columns
     #[arg(long, help_heading = "Model")]
     pub(crate) strict: bool,
+    /// In LP and MPS files, take 0.10000000000000001 as written, and not for the float 0.1
+    #[arg(long, help_heading = "Model")]
+    pub(crate) exact_digits: bool,
     #[command(flatten)]
     pub(crate) table: TableArgs,
 }

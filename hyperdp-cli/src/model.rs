@@ -11,7 +11,7 @@ use hyperdp_core::{
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
 use hyperdp_mip::BlocksFile;
 use hyperdp_orbitope::Orbitope;
-use hyperdp_polyhedra::Format;
+use hyperdp_polyhedra::{Format, Reader};
 
 use crate::args::{Formulation, ModelArgs};
 use crate::bounds::BoundTables;
@@ -89,6 +89,10 @@ impl ModelArgs {
             Some((option, _)) => invalid!("{option} does not apply to {}", self.model.display()),
             None => Ok(source),
         }
+    }
+
+    pub(crate) fn reader(&self) -> Reader {
+        Reader::default().exact_digits(self.exact_digits)
     }
 
     pub(crate) fn compact(&self) -> Option<Compact> {

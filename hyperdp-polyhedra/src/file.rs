@@ -39,12 +39,12 @@ impl Format {
 impl Description {
     /// Reads a `.lp`, `.mps`, `.ine` or `.ext` file, which may be gzipped.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        read(path.as_ref(), None)
+        Reader::default().read(path)
     }
 
     /// Reads text in a given format.
     pub fn parse(text: &str, format: Format) -> Result<Self> {
-        parse(text, format, None)
+        Reader::default().parse(text, format, None)
     }
 }
 
@@ -65,34 +65,75 @@ impl Polyhedron {
 ///
 /// LP and MPS files name their variables. Those of a cdd file are the model's, in order.
 pub fn read_system(path: impl AsRef<Path>, variables: &Variables) -> Result<LinearSystem> {
-    match read(path.as_ref(), Some(variables))? {
-        Description::System(system) => Ok(system),
-        points => Ok(points.polyhedron()?.to_system()),
+    Reader::default().read_system(path, variables)
+}
+
+/// Options for reading files.
+///
+/// ```no_run
+/// let as_written = hyperdp_polyhedra::Reader::default().exact_digits(true).read("model.lp")?;
+/// # Ok::<(), hyperdp_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    exact_digits: bool,
+}
+
+impl Reader {
+    /// Takes every digit of an LP or MPS file as written. Otherwise a float that was printed to 17
+    /// digits, such as `0.10000000000000001`, is its short decimal.
+    #[must_use]
+    pub fn exact_digits(mut self, exact_digits: bool) -> Self {
+        self.exact_digits = exact_digits;
+        self
     }
-}
 
-fn read(path: &Path, variables: Option<&Variables>) -> Result<Description> {
-    let Some(format) = Format::of(path) else {
-        invalid!(
-            "{}: the name must end in .lp, .mps, .ine or .ext, with or without .gz",
-            path.display()
-        );
-    };
-    parse(&read_text(path)?, format, variables).map_err(|error| error.at(path.display()))
-}
+    /// As [`Description::read`].
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Description> {
+        self.open(path.as_ref(), None)
+    }
 
-fn parse(text: &str, format: Format, variables: Option<&Variables>) -> Result<Description> {
-    Limits::current().require("reading the file", 5 * text.len() as u128)?;
-    let mut text = Cow::Borrowed(text);
-    if !text.is_ascii() {
-        // What word processors and PDFs put in place of plain signs.
-        for (fancy, plain) in [('\u{2212}', "-"), ('\u{a0}', " "), ('≤', "<="), ('≥', ">=")] {
-            text = text.replace(fancy, plain).into();
+    /// As [`read_system`].
+    pub fn read_system(
+        &self,
+        path: impl AsRef<Path>,
+        variables: &Variables,
+    ) -> Result<LinearSystem> {
+        match self.open(path.as_ref(), Some(variables))? {
+            Description::System(system) => Ok(system),
+            points => Ok(points.polyhedron()?.to_system()),
         }
     }
-    match format {
-        Format::Lp => parse_lp(&text).map(Description::System),
-        Format::Mps => parse_mps(&text).map(Description::System),
-        Format::Ine | Format::Ext => cdd::parse(&text, format == Format::Ext, variables),
+
+    fn open(&self, path: &Path, variables: Option<&Variables>) -> Result<Description> {
+        let Some(format) = Format::of(path) else {
+            invalid!(
+                "{}: the name must end in .lp, .mps, .ine or .ext, with or without .gz",
+                path.display()
+            );
+        };
+        self.parse(&read_text(path)?, format, variables).map_err(|error| error.at(path.display()))
+    }
+
+    fn parse(
+        &self,
+        text: &str,
+        format: Format,
+        variables: Option<&Variables>,
+    ) -> Result<Description> {
+        Limits::current().require("reading the file", 5 * text.len() as u128)?;
+        let mut text = Cow::Borrowed(text);
+        if !text.is_ascii() {
+            // What word processors and PDFs put in place of plain signs.
+            for (fancy, plain) in [('\u{2212}', "-"), ('\u{a0}', " "), ('≤', "<="), ('≥', ">=")]
+            {
+                text = text.replace(fancy, plain).into();
+            }
+        }
+        match format {
+            Format::Lp => parse_lp(&text, self.exact_digits).map(Description::System),
+            Format::Mps => parse_mps(&text, self.exact_digits).map(Description::System),
+            Format::Ine | Format::Ext => cdd::parse(&text, format == Format::Ext, variables),
+        }
     }
 }

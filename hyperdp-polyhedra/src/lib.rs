@@ -28,7 +28,7 @@ mod separate;
 mod unimodular;
 
 pub use description::Description;
-pub use file::{Format, read_system};
+pub use file::{Format, Reader, read_system};
 pub use integrality::{Conflict, Integrality, Method, Proof, Structure, Verdict, Witness, check};
 pub use polyhedron::{Generators, Inequality, Polyhedron};
 pub use region::{Comparison, Region, against, hull};

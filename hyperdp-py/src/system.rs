@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use hyperdp_core::Variables;
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
-use hyperdp_polyhedra::{Description, Generators};
+use hyperdp_polyhedra::{Description, Generators, Reader};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -36,11 +36,18 @@ impl Polyhedron {
 impl Polyhedron {
     /// With `names`, a cdd file's variables are those, and points become rows.
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, names: Option<Vec<String>>) -> PyResult<Self> {
+    fn read(
+        py: Python<'_>,
+        path: PathBuf,
+        names: Option<Vec<String>>,
+        exact_digits: bool,
+    ) -> PyResult<Self> {
+        let reader = Reader::default().exact_digits(exact_digits);
         let read = || match names {
-            Some(names) => hyperdp_polyhedra::read_system(path, &Variables::named(names))
-                .map(Description::System),
-            None => Description::read(path),
+            Some(names) => {
+                reader.read_system(path, &Variables::named(names)).map(Description::System)
+            }
+            None => reader.read(path),
         };
         call(py, read).map(Self)
     }

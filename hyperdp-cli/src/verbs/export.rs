@@ -94,7 +94,7 @@ pub(crate) fn export(args: &Export, sense: Option<Sense>) -> Result<Report> {
         write(&mut report, &formulate(&objective)?, args.output.as_deref())?;
         return Ok(report);
     };
-    let user = hyperdp_polyhedra::read_system(path, graph.variables())?;
+    let user = args.model.reader().read_system(path, graph.variables())?;
     let has_costs = has_costs(&*graph, &objective)?;
     let takes_costs = has_costs && (args.add_costs || !user.has_objective());
     if has_costs && !takes_costs {
@@ -118,7 +118,7 @@ fn blocks(args: &Export, mut file: BlocksFile, sense: Option<Sense>) -> Result<R
     if args.reduce {
         file = file.reduce()?;
     }
-    let rows = read_rows(&file, args.into.as_deref())?;
+    let rows = read_rows(&args.model, &file, args.into.as_deref())?;
     let written = link(&file, &rows, args.into.as_deref(), sense)?.formulation(args.integer)?;
     let mut report = Report::new(Exit::Yes);
     report.field("states", written.graphs().map(|graph| graph.state_count()).sum::<usize>());

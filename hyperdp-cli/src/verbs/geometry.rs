@@ -22,7 +22,7 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
     }
     let (description, model);
     let mut region = if args.model.source()? == Source::LinearFile {
-        description = Description::read(&args.model.model)?;
+        description = args.model.reader().read(&args.model.model)?;
         if let Description::System(system) = &description
             && !args.integer
             && system.columns().iter().any(|column| column.integer)
@@ -39,7 +39,7 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
         region = region.project(names).map_err(|error| error.at("--project"))?;
     }
     if let Some(path) = &args.against {
-        return against(&region, path);
+        return against(&region, &args.model, path);
     }
     let polyhedron = region.hull().map_err(|error| error.at(args.model.model.display()))?;
     let Polyhedron { generators, equations, facets, .. } = &polyhedron;
@@ -82,9 +82,9 @@ fn inequality(report: &mut Report, names: &[String], title: &str, inequality: &I
         .key("inequality", json!({"coefficients": coefficients, "rhs": fraction(&inequality.rhs)}));
 }
 
-fn against(region: &Region<'_>, path: &Path) -> Result<Report> {
+fn against(region: &Region<'_>, args: &ModelArgs, path: &Path) -> Result<Report> {
     let names = region.names();
-    let description = hyperdp_polyhedra::read_system(path, &Variables::named(names))?;
+    let description = args.reader().read_system(path, &Variables::named(names))?;
     let comparison = region.against(&description).map_err(|error| error.at(path.display()))?;
     let mut report = Report::new(Exit::yes_if(comparison == Comparison::Equal));
     let (point, what) = match &comparison {

@@ -17,7 +17,7 @@ use crate::table::Dialect;
 const SHOWN: usize = 30;
 
 pub(super) fn linear(args: &Check) -> Result<Report> {
-    let description = Description::read(&args.model.model)?;
+    let description = args.model.reader().read(&args.model.model)?;
     tracing::debug!("read {} variables", description.names().len());
     let verdict = description.check(args.seed)?;
     tracing::debug!("checked");
@@ -209,7 +209,7 @@ fn read_matrix(args: &ModelArgs) -> Result<LinearSystem> {
     let path = &args.model;
     if Format::of(path).is_some() {
         args.source()?;
-        return match Description::read(path)? {
+        return match args.reader().read(path)? {
             Description::System(system) => Ok(system),
             Description::Generators(_) => {
                 invalid!("{}: --unimodular needs rows, and these are points", path.display())

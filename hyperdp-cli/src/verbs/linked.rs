@@ -10,7 +10,7 @@ use hyperdp_mip::{BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Stat
 use serde_json::{Map, Value, json};
 
 use super::start::read_start;
-use crate::args::{Solve, Strategy};
+use crate::args::{ModelArgs, Solve, Strategy};
 use crate::model::has_costs;
 use crate::report::{Exit, Report, nonzeros, number, object};
 
@@ -22,7 +22,7 @@ pub(super) fn constrained(
     sense: Option<Sense>,
 ) -> Result<Report> {
     let variables = oracle.variables();
-    let rows = hyperdp_polyhedra::read_system(path, &variables)?;
+    let rows = args.model.reader().read_system(path, &variables)?;
     if sense.is_none()
         && rows.has_objective()
         && args.model.costs.is_none()
@@ -41,7 +41,7 @@ pub(super) fn constrained(
 }
 
 pub(super) fn blocks(args: &Solve, file: &BlocksFile, sense: Option<Sense>) -> Result<Report> {
-    let rows = read_rows(file, args.subject_to.as_deref())?;
+    let rows = read_rows(&args.model, file, args.subject_to.as_deref())?;
     let blocks: Vec<_> = file.variables().collect();
     let (mut report, outcome) =
         run(args, link(file, &rows, args.subject_to.as_deref(), sense)?, &rows, &blocks)?;
@@ -53,11 +53,15 @@ pub(super) fn blocks(args: &Solve, file: &BlocksFile, sense: Option<Sense>) -> R
 }
 
 /// The rows in `path`, or none.
-pub(super) fn read_rows(file: &BlocksFile, path: Option<&Path>) -> Result<LinearSystem> {
+pub(super) fn read_rows(
+    args: &ModelArgs,
+    file: &BlocksFile,
+    path: Option<&Path>,
+) -> Result<LinearSystem> {
     let none = LinearSystem::default();
     let Some(path) = path else { return Ok(none) };
     let totals = Linked::new(file.blocks(Sense::Minimize), &none)?.variables().clone();
-    hyperdp_polyhedra::read_system(path, &totals)
+    args.reader().read_system(path, &totals)
 }
 
 pub(super) fn link<'a>(

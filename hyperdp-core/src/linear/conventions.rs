@@ -1,69 +1,35 @@
-//! How the LP and MPS readers both take infinite and doubtful bounds.
+//! What the LP and MPS readers both do once the whole file is read.
 
+use super::literals::Literals;
 use super::{Bounds, LinearSystem};
-use crate::{Number, Result, excerpt, invalid};
+use crate::{Number, excerpt};
 
-/// A bound or a right-hand side.
-#[derive(Clone, Debug)]
-pub(super) enum Side {
-    Finite(Number),
-    Infinite { negative: bool },
+/// How many doubts about one file are worth a warning each.
+const SHOWN: usize = 5;
+
+/// A file as read, with what is to be said about it. A reading that fails then says nothing.
+pub(super) struct Reading {
+    pub(super) system: LinearSystem,
+    pub(super) literals: Literals,
+    pub(super) doubts: Vec<String>,
 }
 
-impl Side {
-    pub(super) fn parse(word: &str) -> Result<Self> {
-        let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
-        if ["inf", "infinity"].iter().any(|name| name.eq_ignore_ascii_case(unsigned)) {
-            return Ok(Self::Infinite { negative: word.starts_with('-') });
+impl Reading {
+    pub(super) fn finish(self) -> LinearSystem {
+        let Self { system, literals, doubts } = self;
+        literals.warn();
+        doubts.iter().take(SHOWN).for_each(|doubt| tracing::warn!("{doubt}"));
+        if doubts.len() > SHOWN {
+            tracing::warn!("{} more lines could be read in two ways", doubts.len() - SHOWN);
         }
-        word.parse().map(Self::Finite)
-    }
-
-    /// As a lower or upper bound. Infinity must lie on the side that it leaves open.
-    pub(super) fn bound(&self, is_lower: bool) -> Result<Option<Number>> {
-        match self {
-            Self::Finite(number) => Ok(Some(number.clone())),
-            Self::Infinite { negative } if *negative == is_lower => Ok(None),
-            Self::Infinite { .. } => invalid!("no value can meet this infinite bound"),
-        }
-    }
-}
-
-/// Applies the conventions that LP and MPS share, once the whole file is read.
-pub(super) fn finish(mut system: LinearSystem) -> LinearSystem {
-    let [small, large] =
-        ["1e20", "1e30"].map(|text| text.parse::<Number>().expect("it is a number"));
-    let mut dropped = 0;
-    let mut open = |bounds: &mut Bounds, stands_for_infinity: &dyn Fn(&Number) -> bool| {
-        if bounds.fixed().is_none() {
-            dropped += usize::from(
-                bounds
-                    .lower
-                    .take_if(|end| end.to_i64().is_none() && stands_for_infinity(&-&*end))
-                    .is_some(),
-            );
-            dropped += usize::from(
-                bounds
-                    .upper
-                    .take_if(|end| end.to_i64().is_none() && stands_for_infinity(end))
-                    .is_some(),
+        let below_zero = |bounds: &Bounds| bounds.is_empty() && bounds.lower == Some(Number::ZERO);
+        if let Some(column) = system.columns().iter().position(|column| below_zero(&column.bounds))
+        {
+            let name = excerpt(&system.column_names()[column]);
+            tracing::warn!(
+                "`{name}` has a negative upper bound and keeps its lower bound of 0, as in HiGHS and SCIP"
             );
         }
-    };
-    system
-        .columns_mut()
-        .iter_mut()
-        .for_each(|column| open(&mut column.bounds, &|end| *end == small || *end >= large));
-    system.rows_mut().iter_mut().for_each(|row| open(row, &|end| *end == large));
-    if dropped > 0 {
-        tracing::warn!("{dropped} bounds such as 1e30 are read as infinite, as solvers read them");
+        system
     }
-    let below_zero = |bounds: &Bounds| bounds.is_empty() && bounds.lower == Some(Number::ZERO);
-    if let Some(column) = system.columns().iter().position(|column| below_zero(&column.bounds)) {
-        let name = excerpt(&system.column_names()[column]);
-        tracing::warn!(
-            "`{name}` has a negative upper bound and keeps its lower bound of 0, as in HiGHS and SCIP"
-        );
-    }
-    system
 }

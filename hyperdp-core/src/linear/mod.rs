@@ -2,6 +2,7 @@
 
 mod bounds;
 mod conventions;
+mod literals;
 mod lp;
 mod mps;
 mod names;
@@ -16,7 +17,7 @@ pub use system::LinearSystem;
 #[doc(hidden)]
 pub use {lp::parse as parse_lp, mps::parse as parse_mps};
 
-use crate::io::{extension, write_atomically};
+use crate::io::{format_extension, write_atomically};
 use crate::{Number, Result, Sense, invalid};
 
 /// A variable of a linear system.
@@ -92,8 +93,8 @@ pub trait LinearModel {
         (0..self.column_count()).map(count).sum()
     }
 
-    /// Writes a `.lp` or `.mps` file that HiGHS, SCIP, GLPK and CBC all read alike. It streams, and
-    /// a failure leaves any old file whole.
+    /// Writes a `.lp` or `.mps` file that HiGHS, SCIP, GLPK, CBC, CPLEX and Gurobi read alike. It
+    /// streams, and a failure leaves any old file whole.
     ///
     /// An MPS file always minimises, so a maximum is negated there, with a warning.
     fn write(&self, path: impl AsRef<Path>) -> Result<()>
@@ -105,7 +106,7 @@ pub trait LinearModel {
 }
 
 fn write(model: &dyn LinearModel, path: &Path) -> Result<()> {
-    let is_lp = match extension(path).as_str() {
+    let is_lp = match format_extension(path).as_str() {
         "lp" => true,
         "mps" => false,
         _ => invalid!("{}: a linear model is written as .lp or .mps", path.display()),

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 
 use foldhash::HashSet;
 
+use super::literals::shortened;
 use super::{LinearModel, Name};
 use crate::{Limits, Number, Result};
 
@@ -21,6 +22,10 @@ const KEYWORDS: [&str; 33] = [
     "minimise", "minimize", "minimum", "semi", "semis", "sos", "st", "s.t.", "st.", "subject",
     "such", "that", "to", "user",
 ];
+
+/// More such words, which are safe in MPS and so stay as they are there.
+const LP_KEYWORDS: [&str; 7] =
+    ["sos1", "sos2", "pwl", "pwlobj", "gencons", "scenario", "subjectto"];
 
 /// Words that some MPS reader takes for the start of a section, even after a space.
 const SECTIONS: [&str; 18] = [
@@ -133,7 +138,7 @@ impl<'a> Spelling<'a> {
                     .filter(|word| !word.is_empty());
                 let mut stem = words.collect::<Vec<_>>().join("_");
                 stem.truncate(MAX_LENGTH - 24);
-                let letter = if starts_safely(&stem) {
+                let letter = if starts_safely(&stem) && !(self.is_lp && is_exponent(&stem)) {
                     ""
                 } else if index < self.model.column_count() {
                     "v_"
@@ -219,7 +224,12 @@ impl fmt::Display for Decimal<'_> {
         }
         let exact = number.to_string();
         if exact.len() <= MAX_LENGTH && !exact.contains('/') {
-            return f.write_str(&exact);
+            // An eighteenth digit shows that these are not just a float's.
+            return write!(
+                f,
+                "{exact}{}",
+                if shortened(&exact, number).is_some() { "0" } else { "" }
+            );
         }
         let float = number.to_f64();
         spelling.rounded.set(
@@ -238,6 +248,11 @@ fn starts_safely(name: &str) -> bool {
         && !starts_with("nan")
 }
 
+/// CPLEX takes a name such as `e` or `e1` for the exponent of the number before it.
+fn is_exponent(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9' | b'.' | b'e' | b'E', ..])
+}
+
 fn is_safe(name: &Name<'_>, is_lp: bool) -> bool {
     let text = name.as_str();
     let among = |words: &[&str]| {
@@ -246,7 +261,9 @@ fn is_safe(name: &Name<'_>, is_lp: bool) -> bool {
     let made_of = |others: &[u8]| {
         text.bytes().all(|byte| byte.is_ascii_alphanumeric() || others.contains(&byte))
     };
+    let is_balanced = || text.matches(['(', '{']).count() == text.matches([')', '}']).count();
     match name {
+        _ if is_lp && (is_exponent(text) || among(&LP_KEYWORDS)) => false,
         Name::Given(_) if !is_lp => {
             let printable = text.bytes().all(|byte| byte.is_ascii_graphic());
             (1..=150).contains(&text.len())
@@ -258,6 +275,7 @@ fn is_safe(name: &Name<'_>, is_lp: bool) -> bool {
             text.len() <= 100
                 && starts_safely(text)
                 && made_of(b"_.,()#$%&@!?~{}")
+                && is_balanced()
                 && !among(&KEYWORDS)
         }
         _ => {

@@ -174,7 +174,8 @@ mod tests {
     #[test]
     fn multipliers_that_prove_nothing_are_rejected() {
         let system =
-            hyperdp_core::linear::parse_lp("st\n x + y <= 1\n x + y >= 2\n x <= 5\nend").unwrap();
+            hyperdp_core::linear::parse_lp("st\n x + y <= 1\n x + y >= 2\n x <= 5\nend", false)
+                .unwrap();
         let among =
             |multipliers: [i32; 3]| Conflict::among(&system, multipliers.map(Number::from).into());
         assert_eq!(among([9, -8, 1]).unwrap().rows, [(0, 1.into()), (1, (-1).into())]);

@@ -1,6 +1,7 @@
 //! Tests of the exact geometry, against brute force that shares no code with it.
 
 mod brute;
+mod dialects;
 mod hulls;
 mod integrality;
 mod outside;

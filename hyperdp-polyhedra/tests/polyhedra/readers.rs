@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::brute::{lp, random_system};
 
 /// A system as sorted text, so that the order of its columns does not count.
-fn summary(system: &LinearSystem) -> String {
+pub(crate) fn summary(system: &LinearSystem) -> String {
     let bounds = |bounds: &Bounds| {
         [&bounds.lower, &bounds.upper]
             .map(|end| end.as_ref().map_or(String::new(), Number::to_string))
@@ -42,7 +42,7 @@ fn summary(system: &LinearSystem) -> String {
     )
 }
 
-fn read(text: &str, format: Format) -> String {
+pub(crate) fn read(text: &str, format: Format) -> String {
     match Description::parse(text, format) {
         Ok(Description::System(system)) => summary(&system),
         Ok(Description::Generators(found)) => {

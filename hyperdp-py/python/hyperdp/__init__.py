@@ -41,7 +41,7 @@ from ._results import (
     Verdict,
     Violation,
 )
-from ._system import Points, System
+from ._system import File, Points, System
 
 __version__ = VERSION
 __all__ = [
@@ -52,6 +52,7 @@ __all__ = [
     "Comparison",
     "CycleError",
     "Expectations",
+    "File",
     "Flaw",
     "Formulation",
     "Hull",

@@ -10,7 +10,7 @@ from typing import Any
 from . import _native, _solvers
 from ._numbers import has_floats, table
 from ._results import Hull
-from ._system import Entries, Points, System, finite, is_matrix, spell
+from ._system import Entries, File, Points, System, finite, is_matrix, spell
 from ._variables import Variables
 
 
@@ -48,8 +48,10 @@ def of_rows(
     rows: Any, model: Variables | None = None, maximize: bool = False, *, strict: bool = True
 ) -> Given:
     """Rows on the variables of `model`. If `strict`, any other must be declared, to catch typos."""
-    if isinstance(rows, str | os.PathLike):
-        native = _native.Polyhedron.read(rows, names(model.keys) if model else None)
+    rows = File(rows) if isinstance(rows, str | os.PathLike) else rows
+    if isinstance(rows, File):
+        known = names(model.keys) if model else None
+        native = _native.Polyhedron.read(rows.path, known, rows.exact_digits)
         columns, row_names = native.names()
         return Given(native, list(columns), list(row_names))
     entries = _entries(rows, model)

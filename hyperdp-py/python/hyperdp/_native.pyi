@@ -80,7 +80,7 @@ class Recurrence:
 
 class Polyhedron:
     @staticmethod
-    def read(path: _Path, names: list[str] | None) -> Polyhedron: ...
+    def read(path: _Path, names: list[str] | None, exact_digits: bool) -> Polyhedron: ...
     @staticmethod
     def of_rows(
         rows: list[_Named],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias, cast
@@ -56,6 +57,15 @@ class Points:
     rays: Any = ()
     lines: Any = ()
     variables: Sequence[Hashable] | None = None
+
+
+@dataclass(frozen=True)
+class File:
+    """A path, with options for reading it."""
+
+    path: str | os.PathLike[str]
+    exact_digits: bool = False
+    """In LP and MPS, take ``0.10000000000000001`` as written, and not for the float 0.1."""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 //! CPLEX's LP format.
 
+mod keywords;
 mod read;
 mod tokens;
 mod write;

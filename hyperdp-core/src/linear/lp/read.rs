@@ -2,43 +2,45 @@
 
 use foldhash::HashMap;
 
-use super::tokens::{Kind, Section, Token, Tokens};
-use crate::linear::conventions::{Side, finish};
-use crate::linear::{Bounds, Column, LinearSystem};
+use super::keywords::{self, Context, Meaning, Section};
+use super::tokens::{Dialect, Kind, Token, Tokens, is_standard, is_word};
+use crate::linear::conventions::Reading;
+use crate::linear::literals::{Literals, Side, is_infinity};
+use crate::linear::{Bounds, Column, LinearModel, LinearSystem};
 use crate::{Limits, Number, Result, excerpt, invalid};
 
-/// Numbers are read exactly, and errors name the line.
-pub fn parse(text: &str) -> Result<LinearSystem> {
-    let mut tokens = Tokens::new(text);
-    let token = tokens.next();
-    let (system, columns, terms) = Default::default();
-    let mut parser = Parser {
-        tokens,
-        token,
-        last_line: 1,
-        system,
-        columns,
-        terms,
-        steps: 0,
-        limits: Limits::current(),
+/// Numbers are read exactly, and errors name the line. With `keeps_digits`, no float is shortened.
+pub fn parse(text: &str, keeps_digits: bool) -> Result<LinearSystem> {
+    let dialect = Dialect::of(text);
+    let error = match Parser::new(text, &dialect, keeps_digits).read() {
+        Ok(reading) => return Ok(reading.finish()),
+        Err(error) => error,
     };
-    match parser.file() {
-        Ok(()) => Ok(finish(parser.system)),
-        // Where a line ends too soon, the fault is on that line and not at the next token.
-        Err(error)
-            if parser.at_section()
-                || (parser.token.starts_line && parser.token.kind == Kind::Label) =>
-        {
-            Err(error.at(format!("line {}", parser.last_line)))
-        }
-        Err(error) => Err(error.at(format!("line {}", parser.token.line))),
-    }
+    // Among the bounds and the integers, a word such as `t-1` can only be a name.
+    let lines = text.lines().skip_while(|line| {
+        !matches!(
+            keywords::of_one_word(line.trim()),
+            Some(Section::Bounds | Section::Generals | Section::Binaries)
+        )
+    });
+    let words = lines.flat_map(|line| line.split('\\').next().unwrap_or(line).split_whitespace());
+    let is_odd =
+        |word: &&str| is_word(word) && !is_standard(word) && !word.contains(['<', '>', '=']);
+    let dialect = Dialect { names: words.filter(is_odd).collect(), ..dialect };
+    let again =
+        (!dialect.names.is_empty()).then(|| Parser::new(text, &dialect, keeps_digits).read());
+    again.and_then(Result::ok).map(Reading::finish).ok_or(error)
 }
 
 struct Parser<'a> {
     tokens: Tokens<'a>,
+    dialect: &'a Dialect<'a>,
     token: Token<'a>,
     last_line: usize,
+    section: Option<Section>,
+    are_keywords_flush: bool,
+    literals: Literals,
+    doubts: Vec<String>,
     system: LinearSystem,
     columns: HashMap<&'a str, usize>,
     /// The variables of the expression read last.
@@ -48,12 +50,52 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, dialect: &'a Dialect<'a>, keeps_digits: bool) -> Self {
+        let tokens = Tokens::new(text, dialect);
+        let (system, columns, terms, doubts) = Default::default();
+        Self {
+            token: tokens.clone().next(),
+            tokens,
+            dialect,
+            last_line: 1,
+            section: None,
+            are_keywords_flush: true,
+            literals: Literals::new(keeps_digits),
+            doubts,
+            system,
+            columns,
+            terms,
+            steps: 0,
+            limits: Limits::current(),
+        }
+    }
+
+    fn read(mut self) -> Result<Reading> {
+        let Err(error) = self.file() else {
+            return Ok(Reading {
+                system: self.system,
+                literals: self.literals,
+                doubts: self.doubts,
+            });
+        };
+        // Where a line ends too soon, the fault is on that line and not at the next token.
+        let is_past =
+            self.at_section() || (self.token.starts_line && self.token.kind == Kind::Label);
+        let line = if is_past { self.last_line } else { self.token.line };
+        Err(error.at(format!("line {line}")))
+    }
+
     fn file(&mut self) -> Result<()> {
+        self.advance();
         let (mut has_objective, mut binaries) = (false, Vec::new());
         if !matches!(self.token.kind, Kind::Section(_)) {
             return self.expected("`Minimize`, `Maximize` or `Subject To`");
         }
         while let Kind::Section(section) = self.token.kind {
+            (self.section, self.tokens.keyword_line) = (Some(section), self.token.line);
+            self.are_keywords_flush &= self.token.is_flush;
+            // What follows a section's keyword counts as the start of a line.
+            self.tokens.starts_line = true;
             self.advance();
             match section {
                 Section::End if self.token.kind != Kind::EndOfFile => {
@@ -85,7 +127,7 @@ impl<'a> Parser<'a> {
                 }
             }
             if section != Section::End && self.token.kind == Kind::EndOfFile {
-                tracing::warn!("the LP file has no `End`; is it complete?");
+                self.doubts.push("the LP file has no `End`; is it complete?".into());
             }
         }
         for column in binaries {
@@ -116,7 +158,7 @@ impl<'a> Parser<'a> {
         let constant = if self.relation_ahead() { Number::ZERO } else { self.expression()? };
         let mut bounds = Bounds::FREE;
         if let Some((side, relation)) = &left {
-            constrain(&mut bounds, *relation, side)?;
+            self.constrain(&mut bounds, *relation, side)?;
         }
         if left.is_none() || self.relation_ahead() {
             let (relation, side) = (self.relation()?, self.side()?);
@@ -125,9 +167,9 @@ impl<'a> Parser<'a> {
             }) {
                 invalid!("the two relations of a row must point the same way");
             }
-            constrain(&mut bounds, relation, &side)?;
+            self.constrain(&mut bounds, relation, &side)?;
         }
-        if !self.token.starts_line && !matches!(self.token.kind, Kind::Label | Kind::EndOfFile) {
+        if !self.token.starts_line && self.token.kind != Kind::Label && !self.at_section() {
             return self
                 .expected("the row to end after its right-hand side, which must be one number");
         }
@@ -141,14 +183,18 @@ impl<'a> Parser<'a> {
         let column = self.variable()?;
         let mut bounds = self.system.columns()[column].bounds.clone();
         if let Some((side, relation)) = &left {
-            constrain(&mut bounds, *relation, side)?;
+            self.constrain(&mut bounds, *relation, side)?;
         }
         if left.is_none() && self.token.text.eq_ignore_ascii_case("free") {
+            bounds.lower = None;
+            if let Some(upper) = &bounds.upper {
+                let name = excerpt(&self.system.column_names()[column]);
+                self.doubt(format!("`{name}` is free but keeps its upper bound of {upper}, as in CBC, SCIP and Gurobi"));
+            }
             self.advance();
-            bounds = Bounds::FREE;
         } else if left.is_none() || self.relation_ahead() {
             let (relation, side) = (self.relation()?, self.side()?);
-            constrain(&mut bounds, relation, &side)?;
+            self.constrain(&mut bounds, relation, &side)?;
         }
         self.system.columns_mut()[column].bounds = bounds;
         Ok(())
@@ -185,28 +231,41 @@ impl<'a> Parser<'a> {
 
     /// Reads terms into `self.terms`, and returns the sum of the constants.
     fn expression(&mut self) -> Result<Number> {
-        let mut constant = Number::ZERO;
+        let (mut constant, mut joined, mut has_spaces) = (Number::ZERO, None, false);
         loop {
             self.steps += 1;
             self.limits.check_step(self.steps)?;
             let mut coefficient = Number::from(if self.is_negated() { -1 } else { 1 });
             let has_number = self.token.kind == Kind::Number;
             if has_number {
-                coefficient = coefficient * self.token.text.parse::<Number>()?;
+                coefficient = coefficient * self.literals.number(self.token.text)?;
                 self.advance();
             }
             if !has_number || self.eat(Kind::Times).is_some() || self.token.kind == Kind::Name {
                 let column = self.variable()?;
                 self.terms.push((column, coefficient));
+                if self.token.kind == Kind::Minus
+                    && self.token.is_joined
+                    && self.tokens.rest.starts_with(char::is_alphanumeric)
+                {
+                    joined.get_or_insert((self.token.line, column));
+                }
             } else {
                 constant += coefficient;
             }
             match self.token.kind {
-                Kind::Plus | Kind::Minus => {}
+                Kind::Plus | Kind::Minus => has_spaces |= !self.token.is_joined,
                 Kind::Times => invalid!("quadratic terms are not supported"),
-                _ => return Ok(constant),
+                _ => break,
             }
         }
+        if let Some((line, column)) = joined.filter(|_| has_spaces) {
+            let name = excerpt(&self.system.column_names()[column]);
+            self.doubts.push(format!(
+                "line {line}: the `-` after `{name}` is read as a minus, and not as part of a name"
+            ));
+        }
+        Ok(constant)
     }
 
     fn is_negated(&mut self) -> bool {
@@ -222,10 +281,8 @@ impl<'a> Parser<'a> {
         if self.token.kind != Kind::Number && !is_infinity(self.token.text) {
             return self.expected("a number");
         }
-        let side = match Side::parse(self.token.text)? {
-            Side::Finite(number) => Side::Finite(if negated { -number } else { number }),
-            Side::Infinite { .. } => Side::Infinite { negative: negated },
-        };
+        let side =
+            self.literals.side(self.token.text, negated, self.section == Some(Section::Bounds))?;
         self.advance();
         Ok(side)
     }
@@ -237,9 +294,52 @@ impl<'a> Parser<'a> {
         {
             return self.expected("a variable");
         }
-        let name = self.advance().text;
-        let add = || self.system.add_column(name, Column::new(Bounds::NON_NEGATIVE, 0, false));
-        Ok(*self.columns.entry(name).or_insert_with(add))
+        let name = self.token.text;
+        let column = match self.columns.get(name) {
+            Some(&column) => column,
+            None => self.introduce(name)?,
+        };
+        self.advance();
+        Ok(column)
+    }
+
+    fn introduce(&mut self, name: &'a str) -> Result<usize> {
+        let count = |brackets: [char; 3]| name.matches(brackets).count();
+        let is_balanced = count(['(', '[', '{']) == count([')', ']', '}']);
+        let is_in_sum = matches!(self.section, Some(Section::Objective(_) | Section::Rows));
+        if self.dialect.is_spaced || self.dialect.names.contains(name) {
+            if !self.dialect.is_spaced && !is_in_sum {
+                return self.expected("a variable");
+            }
+            if !is_standard(name) {
+                self.doubt(format!(
+                    "`{}` is read as one name, although the LP format would split it",
+                    excerpt(name)
+                ));
+            }
+        } else if name.starts_with('(') && (!is_balanced || self.token.is_joined) {
+            invalid!("the bracket in `{}` is not supported: multiply it out", excerpt(name));
+        } else if !is_balanced {
+            self.doubt(format!(
+                "`{}` has a bracket without its partner, and is read as a name",
+                excerpt(name)
+            ));
+        }
+        self.columns.insert(name, self.system.column_count());
+        Ok(self.system.add_column(name, Column::new(Bounds::NON_NEGATIVE, 0, false)))
+    }
+
+    fn constrain(&mut self, bounds: &mut Bounds, relation: Kind, side: &Side) -> Result<()> {
+        match relation {
+            Kind::Less => bounds.upper = self.literals.bound(side, false)?,
+            Kind::Greater => bounds.lower = self.literals.bound(side, true)?,
+            _ => *bounds = Bounds::equal_to(side.exactly()?),
+        }
+        Ok(())
+    }
+
+    fn doubt(&mut self, doubt: String) {
+        self.doubts.push(format!("line {}: {doubt}", self.token.line));
     }
 
     fn relation(&mut self) -> Result<Kind> {
@@ -260,7 +360,31 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Token<'a> {
         self.last_line = self.token.line;
-        std::mem::replace(&mut self.token, self.tokens.next())
+        let before = std::mem::replace(&mut self.token, self.tokens.next());
+        let word = self.token;
+        if word.kind == Kind::Name
+            && (word.starts_line || word.line == self.tokens.keyword_line)
+            && let Some(section) = keywords::of_one_word(word.text)
+            && self.is_keyword(before, section)
+        {
+            self.token.kind = Kind::Section(section);
+        }
+        before
+    }
+
+    fn is_keyword(&mut self, before: Token<'a>, opened: Section) -> bool {
+        let (word, after, section) = (self.token, self.tokens.clone().next(), self.section);
+        let (is_variable, are_flush) =
+            (self.columns.contains_key(word.text), self.are_keywords_flush);
+        let meaning =
+            Context { section, before, word, after, is_variable, are_flush }.meaning(opened);
+        if self.dialect.indents_names {
+            return word.is_flush && meaning != Meaning::Name;
+        }
+        if meaning == Meaning::Doubtful {
+            self.doubt(format!("`{}` is read as the variable, and not as a keyword", word.text));
+        }
+        meaning == Meaning::Keyword
     }
 
     fn eat(&mut self, kind: Kind) -> Option<&'a str> {
@@ -274,18 +398,4 @@ impl<'a> Parser<'a> {
             _ => invalid!("expected {wanted}, found `{}`", excerpt(self.token.text)),
         }
     }
-}
-
-fn is_infinity(word: &str) -> bool {
-    word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
-}
-
-fn constrain(bounds: &mut Bounds, relation: Kind, side: &Side) -> Result<()> {
-    if relation != Kind::Less {
-        bounds.lower = side.bound(true)?;
-    }
-    if relation != Kind::Greater {
-        bounds.upper = side.bound(false)?;
-    }
-    Ok(())
 }

@@ -1,6 +1,8 @@
 //! Splits an LP file into tokens.
 
-use crate::Sense;
+use std::collections::BTreeSet;
+
+use super::keywords::{self, Section};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -21,41 +23,112 @@ pub(super) enum Kind {
     EndOfFile,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Section {
-    Objective(Sense),
-    Rows,
-    Bounds,
-    Generals,
-    Binaries,
-    /// Accepted only while it is empty, as HiGHS writes it.
-    Unsupported(&'static str),
-    End,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
     pub(super) kind: Kind,
     pub(super) text: &'a str,
     pub(super) line: usize,
     pub(super) starts_line: bool,
+    /// Whether it starts its line with no indent.
+    pub(super) is_flush: bool,
+    /// Whether it touches the token before it.
+    pub(super) is_joined: bool,
+}
+
+/// Which words are names, although the format would split them as it does `t-1` and `3q`.
+#[derive(Default)]
+pub(super) struct Dialect<'a> {
+    /// All of them: the writer keeps any name, and puts spaces between all tokens.
+    pub(super) is_spaced: bool,
+    /// Whether it also indents all but its keywords.
+    pub(super) indents_names: bool,
+    pub(super) names: BTreeSet<&'a str>,
+}
+
+impl Dialect<'_> {
+    /// By the comments that Gurobi, SCIP and HiGHS put first, or by how PuLP starts.
+    pub(super) fn of(text: &str) -> Self {
+        let marks = ["LP format - for model browsing", "SCIP STATISTICS", "File written by HiGHS"];
+        let mut comments = text.lines().map_while(|line| line.strip_prefix('\\'));
+        let indents_names =
+            comments.any(|line| marks.iter().any(|mark| line.trim_start().starts_with(mark)));
+        let is_pulps = matches!(
+            Vec::from_iter(text.lines().take(3))[..],
+            [title, "Minimize" | "Maximize", objective]
+                if title.starts_with("\\* ") && objective.split(' ').next().is_some_and(|own| own.ends_with(':'))
+        );
+        Self { is_spaced: indents_names || is_pulps, indents_names, ..Self::default() }
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
-    rest: &'a str,
+    pub(super) rest: &'a str,
+    dialect: &'a Dialect<'a>,
     line: usize,
-    starts_line: bool,
+    /// The line of the last section's keyword. A whole model may follow on it.
+    pub(super) keyword_line: usize,
+    pub(super) starts_line: bool,
+    last: Kind,
 }
 
 impl<'a> Tokens<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, starts_line: true }
+    pub(super) fn new(text: &'a str, dialect: &'a Dialect<'a>) -> Self {
+        Self {
+            rest: text,
+            dialect,
+            line: 1,
+            keyword_line: 0,
+            starts_line: true,
+            last: Kind::EndOfFile,
+        }
     }
 
     pub(super) fn next(&mut self) -> Token<'a> {
+        let before = self.rest;
         self.skip_blanks();
-        let (mut kind, length) = match self.rest.as_bytes() {
+        let skipped = &before[..before.len() - self.rest.len()];
+        let is_joined = skipped.is_empty() && self.last != Kind::EndOfFile;
+        let is_flush = skipped.ends_with('\n') || (skipped.is_empty() && !is_joined);
+        let (mut kind, length) = match self.whole_word().filter(|_| !is_joined) {
+            Some(length) => (Kind::Name, length),
+            None => self.standard(),
+        };
+        let (text, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        let starts_line = std::mem::replace(&mut self.starts_line, false);
+        if kind == Kind::Name {
+            let after = rest.trim_start_matches([' ', '\t']);
+            let may_open = starts_line || self.keyword_line == self.line;
+            if let Some((section, rest)) =
+                may_open.then(|| keywords::of_two_words(text, after)).flatten()
+            {
+                (kind, self.rest) = (Kind::Section(section), rest);
+            } else if let Some(rest) = after.strip_prefix(':') {
+                (kind, self.rest) = (Kind::Label, rest);
+            }
+        }
+        self.last = kind;
+        Token { kind, text, line: self.line, starts_line, is_flush, is_joined }
+    }
+
+    /// The length of the next word, less a label's colon, if the dialect makes it a name.
+    #[inline]
+    fn whole_word(&self) -> Option<usize> {
+        if !self.dialect.is_spaced && self.dialect.names.is_empty() {
+            return None;
+        }
+        let word = self.rest.split(|c: char| c <= ' ').next()?;
+        let name = word.strip_suffix(':').filter(|_| self.starts_line).unwrap_or(word);
+        let is_name = match self.dialect.is_spaced {
+            true => name.len() < word.len() || is_word(word),
+            false => self.dialect.names.contains(word),
+        };
+        (is_name && !name.is_empty()).then_some(name.len())
+    }
+
+    fn standard(&self) -> (Kind, usize) {
+        match self.rest.as_bytes() {
             [] => (Kind::EndOfFile, 0),
             [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
                 (Kind::Unsupported("indicator constraints"), 2)
@@ -77,22 +150,15 @@ impl<'a> Tokens<'a> {
                 }
                 _ => (Kind::Number, number_length(bytes)),
             },
-            bytes => (Kind::Name, name_length(bytes)),
-        };
-        let (text, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        let starts_line = std::mem::replace(&mut self.starts_line, false);
-        if kind == Kind::Name {
-            let after = rest.trim_start_matches([' ', '\t']);
-            if let Some(section) = starts_line.then(|| self.section(text, after)).flatten() {
-                kind = Kind::Section(section);
-            } else if let Some(rest) = after.strip_prefix(':') {
-                (kind, self.rest) = (Kind::Label, rest);
+            bytes
+                if bytes
+                    .get(..15)
+                    .is_some_and(|start| start.eq_ignore_ascii_case(b"semi-continuous")) =>
+            {
+                (Kind::Name, 15)
             }
+            bytes => (Kind::Name, name_length(bytes)),
         }
-        // What follows a section's keyword counts as the start of a line.
-        self.starts_line = matches!(kind, Kind::Section(_));
-        Token { kind, text, line: self.line, starts_line }
     }
 
     fn skip_blanks(&mut self) {
@@ -109,54 +175,43 @@ impl<'a> Tokens<'a> {
             self.rest = &self.rest[skipped..];
         }
     }
+}
 
-    /// The section that `word` opens at the start of a line, where `after` follows it.
-    fn section(&mut self, word: &str, after: &'a str) -> Option<Section> {
-        let is = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
-        if word.len() > 14 || word.contains('_') {
-            return None;
+/// Whether text with no blanks starts as a name might, and is no number.
+pub(super) fn is_word(word: &str) -> bool {
+    let bytes = word.as_bytes();
+    match bytes {
+        [b'0'..=b'9' | b'.', ..] => number_length(bytes) < bytes.len(),
+        _ => {
+            !word.is_empty()
+                && !word.starts_with(['+', '-', '*', '^', '<', '>', '=', ':', '[', ']'])
         }
-        for (first, second, section) in [
-            ("subject", "to", Section::Rows),
-            ("such", "that", Section::Rows),
-            ("lazy", "constraints", Section::Rows),
-            ("user", "cuts", Section::Rows),
-            ("semi", "-continuous", Section::Unsupported("semi-continuous variables")),
-            ("general", "constraints", Section::Unsupported("general constraints")),
-        ] {
-            if is(&[first])
-                && after.get(..second.len()).is_some_and(|next| next.eq_ignore_ascii_case(second))
-            {
-                self.rest = after[second.len()..].trim_start_matches(':');
-                return Some(section);
-            }
-        }
-        if after.starts_with([':', '<', '>', '=']) {
-            return None;
-        }
-        let sections: [(&[&str], _); 7] = [
-            (&["st", "s.t.", "st.", "subjectto"], Section::Rows),
-            (&["bounds", "bound"], Section::Bounds),
-            (&["general", "generals", "gen", "integer", "integers", "int"], Section::Generals),
-            (&["binary", "binaries", "bin"], Section::Binaries),
-            (&["semi", "semis"], Section::Unsupported("semi-continuous variables")),
-            (&["sos", "sos1", "sos2"], Section::Unsupported("special ordered sets (SOS)")),
-            (&["end"], Section::End),
-        ];
-        let listed = sections.into_iter().find(|(words, _)| is(words)).map(|(_, section)| section);
-        listed.or_else(|| {
-            word.starts_with(['m', 'M']).then(|| word.parse().ok().map(Section::Objective))?
-        })
     }
 }
 
-/// Brackets belong to a name that they touch, as in `x[1,2]`.
+/// Whether the format's own rules would read `name` as one name.
+pub(super) fn is_standard(name: &str) -> bool {
+    !name.starts_with(|c: char| c.is_ascii_digit()) && name_length(name.as_bytes()) == name.len()
+}
+
+/// Brackets belong to a name that they touch, and so does all between them, as in `x[New-York]`.
 fn name_length(bytes: &[u8]) -> usize {
-    let ends = |&byte: &u8| {
-        byte <= b' '
-            || matches!(byte, b'+' | b'-' | b'*' | b'^' | b'<' | b'>' | b'=' | b':' | b'\\')
-    };
-    bytes.iter().position(ends).unwrap_or(bytes.len())
+    let (mut depth, mut end_inside) = (0usize, None);
+    for (at, &byte) in bytes.iter().enumerate() {
+        match byte {
+            ..=b' ' | b'\\' => return end_inside.unwrap_or(at),
+            b'(' | b'[' | b'{' => depth += usize::from(at > 0),
+            b')' | b']' | b'}' if depth > 1 => depth -= 1,
+            b')' | b']' | b'}' => (depth, end_inside) = (0, None),
+            b'+' | b'-' | b'*' | b'^' | b'<' | b'>' | b'=' | b':' if depth == 0 => return at,
+            // The name ends here unless the bracket closes.
+            b'+' | b'-' | b'*' | b'^' | b'<' | b'>' | b'=' | b':' => {
+                _ = end_inside.get_or_insert(at)
+            }
+            _ => {}
+        }
+    }
+    end_inside.unwrap_or(bytes.len())
 }
 
 fn number_length(bytes: &[u8]) -> usize {

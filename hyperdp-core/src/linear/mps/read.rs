@@ -2,19 +2,22 @@
 
 use foldhash::HashMap;
 
-use crate::linear::conventions::{Side, finish};
+use crate::linear::conventions::Reading;
+use crate::linear::literals::{Literals, Side};
 use crate::linear::{Bounds, Column, LinearSystem};
 use crate::{Error, Limits, Number, Result, excerpt, invalid};
 
 /// Splitting at spaces reads nearly every file. Fixed columns are needed only for names with spaces.
-pub fn parse(text: &str) -> Result<LinearSystem> {
-    let read = Reader::default().read(text, false).or_else(|(line, error)| match error {
-        Error::Invalid(_) => Reader::default()
+/// With `keeps_digits`, no float is shortened.
+pub fn parse(text: &str, keeps_digits: bool) -> Result<LinearSystem> {
+    let reader = || Reader { literals: Literals::new(keeps_digits), ..Reader::default() };
+    let read = reader().read(text, false).or_else(|(line, error)| match error {
+        Error::Invalid(_) => reader()
             .read(text, true)
             .map_err(|fixed| if fixed.0 > line { fixed } else { (line, error) }),
         _ => Err((line, error)),
     });
-    read.map(finish).map_err(|(line, error)| error.at(format!("line {line}")))
+    read.map(Reading::finish).map_err(|(line, error)| error.at(format!("line {line}")))
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -46,7 +49,7 @@ struct Reader<'a> {
     section: Section,
     rows: HashMap<&'a str, Row>,
     /// For each constraint: `E`, `L` or `G`, its right-hand side and its range.
-    constraints: Vec<(u8, Option<Side>, Option<Number>)>,
+    constraints: Vec<(u8, Option<Side>, Option<Side>)>,
     objective_name: Option<&'a str>,
     has_objective: bool,
     columns: HashMap<&'a str, usize>,
@@ -55,19 +58,32 @@ struct Reader<'a> {
     /// For each column: whether it has had a cost, and a bound.
     given: Vec<[bool; 2]>,
     set: Option<&'a str>,
+    literals: Literals,
+    doubts: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
-    fn read(mut self, text: &'a str, fixed: bool) -> Result<LinearSystem, (usize, Error)> {
+    fn read(mut self, text: &'a str, fixed: bool) -> Result<Reading, (usize, Error)> {
         let (limits, mut fields, mut last) = (Limits::current(), Vec::new(), 1);
+        let mut has_notes = false;
         for (number, line) in (1..).zip(text.lines()) {
             fields.clear();
             fields.extend(line.split_ascii_whitespace());
             if fields.first().is_none_or(|first| first.starts_with('*')) {
                 if line.eq_ignore_ascii_case("*SENSE:Maximize") {
-                    tracing::warn!(
+                    self.doubts.push(format!(
                         "line {number}: a comment says to maximise, but solvers ignore it and so does hyperdp; use OBJSENSE"
-                    );
+                    ));
+                }
+                continue;
+            }
+            if self.section == Section::End {
+                // MIPLIB's files keep notes here, but old ones of CPLEX's keep their quadratic terms.
+                if let Some(Section::Unsupported(what)) = header(fields[0]) {
+                    return Err((number, Error::Invalid(format!("{what} are not supported"))));
+                }
+                if !std::mem::replace(&mut has_notes, true) {
+                    self.doubts.push(format!("line {number}: the text after ENDATA is ignored"));
                 }
                 continue;
             }
@@ -80,9 +96,6 @@ impl<'a> Reader<'a> {
 
     fn line(&mut self, line: &'a str, fields: &mut Vec<&'a str>, fixed: bool) -> Result<()> {
         let indented = line.starts_with([' ', '\t']);
-        if self.section == Section::End {
-            invalid!("expected nothing after ENDATA, found `{}`", excerpt(fields[0]));
-        }
         if (fields.len() == 1 || (fields.len() == 2 && !indented) || self.rows.is_empty())
             && let Some(section) = header(fields[0])
         {
@@ -177,7 +190,7 @@ impl<'a> Reader<'a> {
         };
         self.current = Some((name, column));
         for pair in pairs.chunks(2) {
-            let (row, value) = (self.find_row(pair[0])?, pair[1].parse()?);
+            let (row, value) = (self.find_row(pair[0])?, self.literals.number(pair[1])?);
             let is_repeat = match row {
                 Row::Ignored => false,
                 Row::Objective => {
@@ -220,14 +233,16 @@ impl<'a> Reader<'a> {
         self.require_one_set(set.first().copied())?;
         for pair in pairs.chunks(2) {
             let is_repeat = match (self.find_row(pair[0])?, self.section) {
-                (Row::Constraint(row), Section::Rhs) => {
-                    self.constraints[row as usize].1.replace(Side::parse(pair[1])?).is_some()
-                }
-                (Row::Constraint(row), _) => {
-                    self.constraints[row as usize].2.replace(pair[1].parse()?).is_some()
-                }
+                (Row::Constraint(row), Section::Rhs) => self.constraints[row as usize]
+                    .1
+                    .replace(self.literals.side(pair[1], false, false)?)
+                    .is_some(),
+                (Row::Constraint(row), _) => self.constraints[row as usize]
+                    .2
+                    .replace(self.literals.side(pair[1], false, false)?)
+                    .is_some(),
                 (Row::Objective, Section::Rhs) => {
-                    !std::mem::replace(&mut self.system.offset, -pair[1].parse::<Number>()?)
+                    !std::mem::replace(&mut self.system.offset, -self.literals.number(pair[1])?)
                         .is_zero()
                 }
                 _ => false,
@@ -259,15 +274,16 @@ impl<'a> Reader<'a> {
         let Some(&index) = self.columns.get(name) else {
             invalid!("the column `{}` is not in COLUMNS", excerpt(name))
         };
-        let side = |is_lower| match value {
-            Some(value) => Side::parse(value)?.bound(is_lower),
-            None => invalid!("a bound of kind {kind} needs a value"),
+        let side = match value.filter(|_| needs_value) {
+            Some(value) => self.literals.side(value, false, true)?,
+            None if needs_value => invalid!("a bound of kind {kind} needs a value"),
+            None => Side::Finite(Number::ZERO),
         };
         let column = &mut self.system.columns_mut()[index];
         match kind.as_str() {
-            "UP" | "UI" => column.bounds.upper = side(false)?,
-            "LO" | "LI" => column.bounds.lower = side(true)?,
-            "FX" => column.bounds = Bounds { lower: side(true)?, upper: side(false)? },
+            "UP" | "UI" => column.bounds.upper = self.literals.bound(&side, false)?,
+            "LO" | "LI" => column.bounds.lower = self.literals.bound(&side, true)?,
+            "FX" => column.bounds = Bounds::equal_to(side.exactly()?),
             "FR" => column.bounds = Bounds::FREE,
             "MI" => column.bounds.lower = None,
             "PL" => column.bounds.upper = None,
@@ -280,25 +296,35 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<LinearSystem> {
+    fn finish(mut self) -> Result<Reading> {
         if self.section != Section::End {
             invalid!("the file ends without ENDATA; is it complete?");
         }
         for (bounds, (kind, side, range)) in self.system.rows_mut().iter_mut().zip(self.constraints)
         {
             let side = side.unwrap_or(Side::Finite(Number::ZERO));
-            let end =
-                |is_lower, absent: u8| if kind == absent { Ok(None) } else { side.bound(is_lower) };
-            *bounds = match (&side, range) {
-                (Side::Finite(side), Some(range))
-                    if kind == b'G' || (kind == b'E' && range.signum() > 0) =>
-                {
-                    Bounds::between(side.clone(), side + range.abs())
+            // The right-hand side is the lower end or the upper, and a range gives the other.
+            let is_lower = kind == b'G'
+                || (kind == b'E' && range.as_ref().is_some_and(|own| !own.is_negative()));
+            let near = if kind == b'E' {
+                Some(side.exactly()?)
+            } else {
+                self.literals.bound(&side, is_lower)?
+            };
+            let width = match &range {
+                Some(range) => {
+                    self.literals.bound(range, range.is_negative())?.map(|width| width.abs())
                 }
-                (Side::Finite(side), Some(range)) => {
-                    Bounds::between(side - range.abs(), side.clone())
-                }
-                _ => Bounds { lower: end(true, b'L')?, upper: end(false, b'G')? },
+                None => (kind == b'E').then_some(Number::ZERO),
+            };
+            let far = near
+                .as_ref()
+                .zip(width)
+                .map(|(near, width)| if is_lower { near + width } else { near - width });
+            *bounds = if is_lower {
+                Bounds { lower: near, upper: far }
+            } else {
+                Bounds { lower: far, upper: near }
             };
         }
         let unbounded = self
@@ -309,11 +335,11 @@ impl<'a> Reader<'a> {
             .filter(|(column, given)| column.integer && !given[1]);
         let binaries = unbounded.map(|(column, _)| column.bounds.upper = Some(Number::ONE)).count();
         if binaries > 0 {
-            tracing::warn!(
+            self.doubts.push(format!(
                 "{binaries} integer columns have no bounds, and are read as 0/1, as HiGHS and SCIP read them"
-            );
+            ));
         }
-        Ok(self.system)
+        Ok(Reading { system: self.system, literals: self.literals, doubts: self.doubts })
     }
 }
 
