@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Dialect { header: pick(0), labels: pick(1), decimal, ..Dialect::default() },
     ] {
         hyperdp_fuzz::with_text(bytes, |text| {
-            let (table, _) = table::parse(text, dialect)?;
+            let (table, _) = table::read(text.into(), dialect)?;
             assert!(table.rows() > 0 && table.rows() * table.cols == table.values.len());
             Ok(())
         });

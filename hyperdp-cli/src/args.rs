@@ -130,7 +130,7 @@ impl Common {
 pub(crate) struct ModelArgs {
     /// `lexmat`, `orbitope`, a .json or .hdp hypergraph, for solve and export a .json blocks file, or for check and hull a .lp, .mps, .ine or .ext file
     pub(crate) model: PathBuf,
-    /// A table of costs, which also gives the shape; for a hypergraph, name,value rows. `-` is standard input
+    /// A table of costs, as text or a workbook, which also gives the shape; for a hypergraph, name,value rows. `-` is standard input
     #[arg(long, value_name = "FILE", help_heading = "Model")]
     pub(crate) costs: Option<PathBuf>,
     /// The number of rows; for compare, a list such as 10,20,40

@@ -303,7 +303,7 @@ fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {
         path.display().to_string()
     };
     let (table, remarks) =
-        table::parse(&read_text(path)?, dialect).map_err(|error| error.at(&name))?;
+        table::read(read_bytes(path)?, dialect).map_err(|error| error.at(&name))?;
     remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
     remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
     Ok((table, remarks))

@@ -119,3 +119,16 @@ pub(super) fn infer_mark<'a>(
         (mark, None) => Ok(mark.unwrap_or(Mark::Point)),
     }
 }
+
+/// A cell such as `1.250`, if every point could group thousands and the table gives cause to think
+/// so. Semicolons go with decimal commas, and a table of decimals has few bare integers.
+pub(super) fn doubt_points<'a>(
+    mut cells: impl Iterator<Item = (usize, &'a str)> + Clone,
+    delimiter: char,
+) -> Option<(usize, &'a str)> {
+    let mut pointed = cells.clone().filter(|(_, text)| text.contains('.'));
+    let first = pointed.clone().next()?;
+    let has_cause =
+        delimiter == ';' || (delimiter != ',' && cells.any(|(_, text)| !text.contains('.')));
+    (has_cause && pointed.all(|(_, text)| parse(text, Mark::Comma).is_ok())).then_some(first)
+}

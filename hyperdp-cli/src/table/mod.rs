@@ -5,8 +5,10 @@
 mod cell;
 mod frame;
 mod split;
+mod workbook;
 
 pub(crate) use cell::Mark;
+use hyperdp_core::file::decode_text;
 use hyperdp_core::{Limits, Number, Result, invalid};
 
 /// What the user has said about a table. `None` leaves it to be worked out.
@@ -43,10 +45,24 @@ pub(crate) struct Remarks {
     pub(crate) headings: Vec<(usize, String)>,
 }
 
-pub(crate) fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {
+/// Reads text, or the first sheet of a workbook.
+pub(crate) fn read(bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)> {
+    if !workbook::recognizes(&bytes) {
+        return parse(&decode_text(bytes)?, dialect);
+    }
+    let (sheet, others, text) = workbook::first_sheet(&bytes)?;
+    let (table, mut remarks) = parse(&text, Dialect { delimiter: Some('\t'), ..dialect })
+        .map_err(|error| error.at(format!("sheet `{sheet}`")))?;
+    remarks.skipped.extend(
+        (others > 0).then(|| format!("read the sheet `{sheet}`, and skipped {others} more")),
+    );
+    Ok((table, remarks))
+}
+
+fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {
     let (limits, mut remarks) = (Limits::current(), Remarks::default());
     limits.require("reading the table", 12 * text.len() as u128)?;
-    let mut rows = split::rows(text, dialect, &mut remarks)?;
+    let (mut rows, delimiter) = split::rows(text, dialect, &mut remarks)?;
     let labels = frame::strip(&mut rows, dialect, &mut remarks)?;
     let cols = rows.first().map_or(0, |row| row.cells.len());
     if cols == 0 {
@@ -73,6 +89,15 @@ pub(crate) fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {
         None => cell::infer_mark(cells())
             .map_err(|(at, error)| error.at(place(at / cols, at % cols)))?,
     };
+    if let (None, Mark::Point, Some((at, text))) =
+        (dialect.decimal, mark, cell::doubt_points(cells(), delimiter))
+    {
+        remarks.doubts.push(format!(
+            "{}: `{text}` is ambiguous, and is read as a decimal: give --decimal comma if the point groups \
+             thousands, or --decimal point to confirm",
+            place(at / cols, at % cols)
+        ));
+    }
     let value = |(at, text)| {
         limits
             .check_step(at)

@@ -21,12 +21,13 @@ pub(super) struct Row<'a> {
     pub(super) cells: Vec<Cell<'a>>,
 }
 
-/// The rows that hold anything, without columns that are empty throughout at either side.
+/// The rows that hold anything, without columns that are empty throughout at either side; and
+/// the delimiter.
 pub(super) fn rows<'a>(
     text: &'a str,
     dialect: Dialect,
     remarks: &mut Remarks,
-) -> Result<Vec<Row<'a>>> {
+) -> Result<(Vec<Row<'a>>, char)> {
     let mut lines = lines(text)?;
     // Excel may name the delimiter on the first line.
     let declared = lines
@@ -70,7 +71,7 @@ pub(super) fn rows<'a>(
     if delimiter == ',' && dialect.delimiter.or(declared).is_none() {
         doubt_commas(&rows, dialect, remarks)?;
     }
-    Ok(rows)
+    Ok((rows, delimiter))
 }
 
 fn count(number: usize, noun: &str) -> String {

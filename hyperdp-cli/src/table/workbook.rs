@@ -1,0 +1,51 @@
+//! Turns a workbook's first sheet into text, so that it is read under the same rules.
+
+use std::io::Cursor;
+
+use calamine::{Data, Reader};
+use hyperdp_core::{Error, Limits, Result, excerpt};
+
+/// By the first bytes of a zip archive, or of an old Excel file.
+pub(super) fn recognizes(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0])
+}
+
+/// The sheet's name, how many others there are, and its cells with tabs between them. Each row keeps
+/// its number as a line.
+pub(super) fn first_sheet(bytes: &[u8]) -> Result<(String, usize, String)> {
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Error::Invalid(format!("this is no .xlsx or .ods spreadsheet that can be read: {cause}"))
+    };
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
+        .map_err(|error| unreadable(&error))?;
+    let names = book.sheet_names();
+    let sheet = book.worksheet_range_at(0).ok_or_else(|| unreadable(&"it has no sheet"))?;
+    let sheet = sheet.map_err(|error| unreadable(&error))?;
+    let (limits, mut text) =
+        (Limits::current(), "\n".repeat(sheet.start().map_or(0, |corner| corner.0 as usize)));
+    for (number, row) in sheet.rows().enumerate() {
+        limits.check_step(number)?;
+        text += &Vec::from_iter(row.iter().map(spelt)).join("\t");
+        text.push('\n');
+    }
+    Ok((excerpt(&names[0]), names.len() - 1, text))
+}
+
+fn spelt(cell: &Data) -> String {
+    match cell {
+        // With no decimal mark, a number means the same whatever mark the cells of text have.
+        Data::Float(float) => match float.to_string().split_once('.') {
+            Some((whole, fraction)) => format!("{whole}{fraction}e-{}", fraction.len()),
+            None => float.to_string(),
+        },
+        // It is stored as a count of days, which nobody means for a cost.
+        Data::DateTime(date) => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02}")
+        }
+        other => match other.to_string().replace(['\t', '\r', '\n'], " ") {
+            text if text.contains('"') => format!("\"{}\"", text.replace('"', "\"\"")),
+            text => text,
+        },
+    }
+}
