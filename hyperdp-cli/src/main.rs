@@ -7,6 +7,7 @@ mod compare;
 mod model;
 mod report;
 mod runtime;
+mod signals;
 mod table;
 mod verbs;
 
@@ -18,7 +19,15 @@ use hyperdp_core::Result;
 use report::Report;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+            let message = error.to_string();
+            let cause = message.lines().take_while(|line| !line.is_empty()).map(str::trim);
+            let cause = Vec::from_iter(cause).join(" ").replacen("error: ", "", 1);
+            runtime::print_ending("error", &serde_json::Value::from(cause));
+        }
+        error.exit()
+    });
     runtime::run(&cli, || dispatch(&cli)).into()
 }
 

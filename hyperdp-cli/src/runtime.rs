@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use hyperdp_core::{Error, Limits, Result};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::Layer;
 use tracing_subscriber::layer::{Context, SubscriberExt};
@@ -23,7 +24,7 @@ const BASE_MEMORY: u64 = 16 << 20;
 
 /// Set by whichever thread gets to write the result.
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
-/// Under `--json`, the status that a limit is reported as.
+/// Set only under `--json`: the status that a limit is reported as.
 static LIMIT_STATUS: OnceLock<&str> = OnceLock::new();
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -43,9 +44,12 @@ pub(crate) fn run(cli: &Cli, work: impl FnOnce() -> Result<Report> + Send) -> Ex
 
     let stop = Arc::new(AtomicBool::new(false));
     let mut limits = Limits::current().with_stop_flag(Arc::clone(&stop));
-    _ = ctrlc::set_handler(move || {
+    crate::signals::on_stop(move || {
         stop.store(true, Ordering::Relaxed);
         thread::sleep(GRACE);
+        if !IS_ENDING.swap(true, Ordering::SeqCst) {
+            fail(&Error::Interrupted);
+        }
         std::process::exit(Exit::Interrupted as i32);
     });
     if io::stderr().is_terminal() {
@@ -82,36 +86,39 @@ pub(crate) fn run(cli: &Cli, work: impl FnOnce() -> Result<Report> + Send) -> Ex
 }
 
 fn fail(error: &Error) -> Exit {
-    match error {
-        Error::Interrupted => {
-            complain(error);
-            Exit::Interrupted
-        }
+    complain(error);
+    let (status, exit) = match error {
+        Error::Interrupted => ("interrupted", Exit::Interrupted),
+        Error::Cycle(_) => ("cyclic", Exit::No),
         _ if error.is_limit() || matches!(error, Error::Numerical(_)) => {
-            report_limit(&error.to_string(), &serde_json::Value::from(error.to_string()));
-            Exit::Limit
+            (LIMIT_STATUS.get().map_or("", |own| own), Exit::Limit)
         }
-        _ => {
-            complain(error);
-            if let Error::Cycle(_) = error { Exit::No } else { Exit::BadInput }
+        _ => ("error", Exit::BadInput),
+    };
+    if LIMIT_STATUS.get().is_some() {
+        let reason = Value::from(error.to_string());
+        match error {
+            Error::Cycle(states) => print_ending(
+                status,
+                &format_args!("{reason},\"cycle\":{}", Value::from(states.clone())),
+            ),
+            _ => print_ending(status, &reason),
         }
     }
+    exit
 }
 
-fn report_limit(reason: &str, quoted: &dyn std::fmt::Display) {
-    complain(&reason);
-    if let Some(status) = LIMIT_STATUS.get() {
-        _ = writeln!(io::stdout(), "{{\"status\":\"{status}\",\"reason\":{quoted}}}");
-    }
+/// The JSON of a run that has no result. It does not allocate.
+pub(crate) fn print_ending(status: &str, quoted_reason: &dyn std::fmt::Display) {
+    _ = writeln!(io::stdout(), "{{\"status\":\"{status}\",\"reason\":{quoted_reason}}}");
 }
 
 /// Ends the process from any thread, without allocating. Files appear only once they are whole, so
 /// none is left half written.
 pub(crate) fn abandon(reason: &'static str) -> ! {
-    if !IS_ENDING.swap(true, Ordering::SeqCst) {
-        report_limit(reason, &format_args!("\"{reason}\""));
-    } else {
-        complain(&reason);
+    complain(&reason);
+    if let (false, Some(status)) = (IS_ENDING.swap(true, Ordering::SeqCst), LIMIT_STATUS.get()) {
+        print_ending(status, &format_args!("\"{reason}\""));
     }
     std::process::exit(Exit::Limit as i32)
 }
