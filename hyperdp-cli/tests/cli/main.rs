@@ -3,12 +3,15 @@
 mod bounds;
 mod checker;
 mod docs;
+mod endings;
+mod files;
 mod limits;
 mod linked;
 mod published;
 mod solvers;
 mod tables;
 mod verbs;
+mod writers;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
-"""Solves each file named on the command line with HiGHS, SCIP, GLPK and CBC.
+"""Solves each file named on the command line with HiGHS, SCIP, GLPK, CBC, Gurobi and CPLEX.
 
 Prints a JSON object: for each file and solver, null if it is infeasible, and otherwise the optimum
-and each column's value by name.
+and each column's value by name. Gurobi and CPLEX get only what their free licences allow.
 """
 
 import json
@@ -9,6 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cplex
+import gurobipy
 import highspy
 import pyscipopt
 
@@ -72,11 +74,41 @@ def cbc(path):
     return float(status[-1]), {line[1]: float(line[2]) for line in lines}
 
 
-print(
-    json.dumps(
-        {
-            path: {solve.__name__: solve(path) for solve in (highs, scip, glpk, cbc)}
-            for path in sys.argv[1:]
-        }
-    )
-)
+def gurobi(path):
+    solver = gurobipy.read(path, GUROBI)
+    solver.optimize()
+    if solver.Status in (gurobipy.GRB.INFEASIBLE, gurobipy.GRB.INF_OR_UNBD):
+        return None
+    assert solver.Status == gurobipy.GRB.OPTIMAL, path
+    return solver.ObjVal, {column.VarName: column.X for column in solver.getVars()}
+
+
+def load_cplex(path):
+    solver = cplex.Cplex()
+    solver.set_results_stream(None)
+    solver.set_log_stream(None)
+    solver.read(path)
+    return solver
+
+
+def cplex_(path):
+    solver = load_cplex(path)
+    solver.parameters.mip.tolerances.mipgap.set(0)
+    solver.solve()
+    status = solver.solution.get_status_string()
+    if "infeasible" in status:
+        return None
+    assert "optimal" in status, path
+    values = zip(solver.variables.get_names(), solver.solution.get_values(), strict=True)
+    return solver.solution.get_objective_value(), dict(values)
+
+
+def solved(path):
+    model = load_cplex(path)
+    is_small = max(model.variables.get_num(), model.linear_constraints.get_num()) <= 1000
+    solvers = [highs, scip, glpk, cbc] + [gurobi, cplex_] * is_small
+    return {solve.__name__: solve(path) for solve in solvers}
+
+
+GUROBI = gurobipy.Env(params={"OutputFlag": 0, "MIPGap": 0})
+print(json.dumps({path: solved(path) for path in sys.argv[1:]}))

@@ -1,4 +1,4 @@
-//! Exported files in HiGHS, SCIP, GLPK and CBC. `python3` must have highspy and pyscipopt.
+//! Exported files in six solvers. `python3` must have highspy, pyscipopt, gurobipy and cplex.
 
 use std::process::Command;
 
@@ -24,8 +24,9 @@ fn solved(desk: &Desk, cases: &[(String, Sense, Option<f64>)]) -> Vec<Vec<Value>
     let of_case = |(stem, sense, expected): &(String, Sense, Option<f64>)| {
         let mut values = Vec::new();
         for (format, sign) in [("lp", 1.0), ("mps", sense.sign().to_f64())] {
-            for solver in ["highs", "scip", "glpk", "cbc"] {
-                let found = &all[format!("{stem}.{format}")][solver];
+            let solvers = all[format!("{stem}.{format}")].as_object().unwrap();
+            assert!(solvers.len() >= 4);
+            for (solver, found) in solvers {
                 let gap = found[0].as_f64().zip(*expected).map(|(found, expected)| {
                     (sign * found - expected).abs() / expected.abs().max(1.0)
                 });
@@ -43,7 +44,7 @@ fn solved(desk: &Desk, cases: &[(String, Sense, Option<f64>)]) -> Vec<Vec<Value>
 }
 
 #[test]
-#[ignore = "needs HiGHS, SCIP, GLPK and CBC"]
+#[ignore = "needs the six solvers"]
 fn every_formulation_has_the_optimum_of_its_dynamic_program_at_a_vertex_that_decodes() {
     let mut models: Vec<(Box<dyn Oracle>, usize, usize)> = Vec::new();
     for (rows, cols, bound) in [(4, 2, 7), (6, 3, 3), (5, 3, 1), (6, 2, 2), (3, 1, 1), (2, 2, 0)] {
@@ -115,7 +116,7 @@ fn every_formulation_has_the_optimum_of_its_dynamic_program_at_a_vertex_that_dec
 }
 
 #[test]
-#[ignore = "needs HiGHS, SCIP, GLPK and CBC"]
+#[ignore = "needs the six solvers"]
 fn hostile_names_merged_models_and_rivals_solve_as_hyperdp_solves_them() {
     let desk = Desk::new();
     let long = "long".repeat(80);
@@ -138,6 +139,32 @@ fn hostile_names_merged_models_and_rivals_solve_as_hyperdp_solves_them() {
         "a\nb",
         "objective_n0",
         "bounds",
+        "e",
+        "E2x",
+        "ee",
+        "eps",
+        "sos1",
+        "SOS2",
+        "pwl",
+        "PWLObj",
+        "gencons",
+        "scenario",
+        "subjectto",
+        "lazy",
+        "minimum",
+        "delayed",
+        "Constant",
+        "Rg1",
+        "OBJ",
+        "infinity",
+        "multi-objectives",
+        "MARKER",
+        "LAZYCONS",
+        "USERCUTS",
+        "OBJNAME",
+        "GENCONS",
+        "SCENARIOS",
+        "ENDATA",
         &long,
     ];
     let mut arcs = vec![
@@ -189,11 +216,11 @@ fn hostile_names_merged_models_and_rivals_solve_as_hyperdp_solves_them() {
             desk.json(&format!("solve {model} {solve}"), 0)["objective"].as_f64(),
         ));
     }
-    assert!(solved(&desk, &cases).iter().all(|found| found.len() == 8));
+    assert!(solved(&desk, &cases).iter().all(|found| found.len() == 12));
 }
 
 #[test]
-#[ignore = "needs HiGHS, SCIP, GLPK and CBC"]
+#[ignore = "needs the six solvers"]
 fn exported_blocks_have_the_optimum_that_the_search_proves() {
     use rand::{RngExt, SeedableRng};
 
