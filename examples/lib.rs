@@ -16,9 +16,6 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/guide.md")]
 struct Guide;
-#[cfg(doctest)]
-#[doc = include_str!("../docs/linked.md")]
-struct Linked;
 
 /// Runs an example on the file named by the first argument, or on `sample` if there is none.
 pub fn run(sample: &str, example: impl FnOnce(&str) -> Result<()>) -> ExitCode {
