@@ -44,7 +44,10 @@ def _parts(blocks: Any, maximize: bool | None) -> tuple[list[_linked.Part], bool
     given = [blocks] if isinstance(blocks, Block | Model) else blocks
     listed: list[Block] = [Block(block) if isinstance(block, Model) else block for block in given]
     if maximize is None:
-        maximize = any(block.model._stored[1] for block in listed)
+        stored = [block.model._stored for block in listed]
+        maximize = any(sense for _, sense in stored)
+        if maximize and any(any(costs) and not sense for costs, sense in stored):
+            raise ValueError("some models minimise and some maximise: give `maximize`")
     return [block._part() for block in listed], maximize
 
 
