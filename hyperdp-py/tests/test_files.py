@@ -1,0 +1,65 @@
+"""Files and pickles, ours and other tools'."""
+
+import gzip
+import pickle
+from pathlib import Path
+
+import hyperdp
+import pytest
+from test_hyperdp import COSTS, PROFITS, ROOT, knapsack
+
+CASES = ROOT / "hyperdp-cli" / "tests" / "cases" / "files"
+
+
+def first_results():
+    model = knapsack()
+    return [
+        model.solve(PROFITS, maximize=True),
+        hyperdp.solve_lexmat(COSTS, 2),
+        model.check(),
+        model.hull(),
+        model.separate([1, 1, 1, 1, 1]),
+        hyperdp.check_file(ROOT / "examples" / "data" / "triangle.lp"),
+    ]
+
+
+def stored(name):
+    return pickle.loads((Path(__file__).parent / name).read_bytes())
+
+
+def test_results_that_a_release_pickled_still_open():
+    old, new = stored("results-v1.pickle"), first_results()
+    assert old[:3] + old[4:] == new[:3] + new[4:]
+    assert (old[3].vertices, old[3].facets) == (new[3].vertices, new[3].facets)
+    assert old[0].plans == () and old[3].rays == () and old[5].conflict is None
+    assert pickle.loads(pickle.dumps(old)) == old
+
+    linked, relaxed, empty, matrix, comparison, arrays = stored("results-v2.pickle")
+    assert linked.objective == linked.bound == 35 and linked.plans[0][0][1].derivation
+    assert relaxed.duals["budget"] < 0 and empty.conflict == {0: -1, 1: 1}
+    assert matrix.determinant == 2 and comparison.status == "incomplete"
+    assert arrays.solve().derivation[1].head == 7
+
+
+def test_17_digits_are_a_float_s_unless_they_are_to_be_exact():
+    path = CASES / "digits17-le.lp"
+    with pytest.warns(UserWarning, match="17 digits"):
+        assert hyperdp.solve_lexmat([[-1]], 5, subject_to=path).objective == -3
+    as_written = hyperdp.File(path, exact_digits=True)
+    assert hyperdp.solve_lexmat([[-1]], 5, subject_to=as_written).objective == -2
+
+
+def test_a_model_may_be_gzipped(tmp_path):
+    knapsack().save(tmp_path / "model.json.gz", PROFITS, maximize=True)
+    assert b'"root"' in gzip.decompress((tmp_path / "model.json.gz").read_bytes())
+    best = knapsack().solve(PROFITS, maximize=True)
+    assert hyperdp.load(tmp_path / "model.json.gz").solve().objective == best.objective
+
+
+def test_stored_senses_must_agree(tmp_path):
+    for name in ("most", "least"):
+        knapsack().save(tmp_path / f"{name}.json", PROFITS, maximize=name == "most")
+    models = [hyperdp.load(tmp_path / f"{name}.json") for name in ("most", "least")]
+    with pytest.raises(ValueError, match="give `maximize`"):
+        hyperdp.solve_linked(models)
+    assert hyperdp.solve_linked(models, maximize=False).objective == 0
