@@ -105,6 +105,9 @@ impl Options {
                     self.linearity.1 = word.line;
                 }
             }
+            other if other.contains('\x1b') => {
+                invalid!("a terminal's colour code may hide a keyword")
+            }
             other if IGNORED.contains(&other) && word.starts_line => {
                 ignore(word, "hyperdp takes the whole polyhedron as it is")
             }

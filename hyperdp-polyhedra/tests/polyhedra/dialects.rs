@@ -137,6 +137,9 @@ fn a_cdd_file_means_the_same_however_its_words_are_laid_out() {
             .collect::<String>();
         assert_eq!(read(&spread, Format::Ine), expected, "{spread}");
     }
+    assert!(
+        read(&text.replace("linearity", "\x1b[1mlinearity"), Format::Ine).contains("colour code")
+    );
     let square = "the hull of a nonnegative square\nbegin\n2 3 integer\n1 -1 0\n1 0 -1\nend\n";
     assert!(read(square, Format::Ine).starts_with("minimize 0 | x1:0:.. x2:0:.. |"));
     assert!(
