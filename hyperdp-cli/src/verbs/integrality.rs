@@ -226,7 +226,15 @@ fn read_matrix(args: &ModelArgs) -> Result<LinearSystem> {
     }
     let dense = if format_extension(path) == "txt" { dense(&read_text(path)?) } else { None };
     let (values, cols) = match dense {
-        Some(matrix) => matrix,
+        Some((values, cols)) => {
+            if cols == 2 {
+                tracing::warn!(
+                    "{}: line 1 is read as the matrix's shape; name the file .csv if it is a row",
+                    path.display()
+                );
+            }
+            (values, cols)
+        }
         None => {
             let table =
                 args.read_matrix(path, Dialect { trusts_numbers: true, ..args.table.dialect() })?;

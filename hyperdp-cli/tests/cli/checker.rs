@@ -45,6 +45,8 @@ fn a_matrix_is_tested_alone() {
     assert_eq!(desk.json("check two.csv --unimodular", 1)["submatrix"]["rows"], json!([1]));
     desk.write("dense.txt", "2 3\n1 1 0\n0 -1 1\n");
     assert_eq!(desk.json("check dense.txt --unimodular", 0)["status"], "unimodular");
+    desk.write("either.txt", "2 2\n1 0\n0 1\n");
+    assert!(desk.run("check either.txt --unimodular").stderr.contains("line 1 is read as the"));
     desk.refuses("check model.json --unimodular", 2, "export this model first");
     desk.refuses("check odd.csv", 2, "--unimodular");
 }
