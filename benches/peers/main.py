@@ -53,11 +53,11 @@ def beside(result: Any, optimum: float) -> tuple[float, str]:
 
 def compact(folder: Path) -> None:
     names = ["SCIP", "HiGHS", "CP-SAT"]
-    heading("Costs", "hyperdp", *names, "Best peer ÷ hyperdp", "Target")
-    for name, bound, target in [
-        ("random-100x10", 10, 200),
-        ("random-200x16", 60, 200),
-        ("random-1000x16", 1000, 80),
+    heading("Costs", "hyperdp", *names, "Best peer ÷ hyperdp")
+    for name, bound in [
+        ("random-100x10", 10),
+        ("random-200x16", 60),
+        ("random-1000x16", 1000),
     ]:
         model = ["lexmat", "--costs", DATA / "lexmat" / f"{name}.csv", "--bound", bound]
         own, best = hyperdp("solve", *model)
@@ -70,7 +70,7 @@ def compact(folder: Path) -> None:
             strict=True,
         )
         ratio = f"{'over ' if min(times) == LIMIT else ''}{min(times) / own:.0f}"
-        row(f"{name}, bound {bound}", seconds(own), *shown, ratio, target)
+        row(f"{name}, bound {bound}", seconds(own), *shown, ratio)
 
 
 def knapsack(_: Path) -> None:

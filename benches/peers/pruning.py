@@ -23,30 +23,30 @@ def write_costs(path: Path, family: str, rows: int) -> None:
 
 
 def pruning(folder: Path) -> None:
-    heading("Costs", "Size", "Bound", "hyperdp", "Release 107247b", "Ratio", "Target")
-    for family, rows, bound, target in [
-        ("uniform", 4000, "4000", 200),
-        ("uniform", 4000, "10", 15),
-        ("uniform", 4000, "1 --weak", 5),
-        ("positive", 4000, "4000", 8),
-        ("positive", 4000, "10", 6),
-        ("opposed", 4000, "10", 6),
-        ("spikes", 4000, "4000", 0.87),
-        ("spikes", 500, "500", 0.87),
-        ("uniform", 200, "200", 0.87),
-        ("uniform", 20, "20", 0.87),
+    heading("Costs", "Size", "Bound", "hyperdp", "Release 107247b", "Ratio")
+    for family, rows, bound in [
+        ("uniform", 4000, "4000"),
+        ("uniform", 4000, "10"),
+        ("uniform", 4000, "1 --weak"),
+        ("positive", 4000, "4000"),
+        ("positive", 4000, "10"),
+        ("opposed", 4000, "10"),
+        ("spikes", 4000, "4000"),
+        ("spikes", 500, "500"),
+        ("uniform", 200, "200"),
+        ("uniform", 20, "20"),
     ]:
         write_costs(folder / "costs.csv", family, rows)
         model = ["lexmat", "--costs", folder / "costs.csv", "--bound", *bound.split()]
         own, old, _ = beside_release("solve", *model, rounds=1 if rows > 500 else 10)
         shown = bound.replace(" --", ", ")
-        row(family, f"{rows}×16", shown, seconds(own), seconds(old), f"{old / own:.3g}", target)
+        row(family, f"{rows}×16", shown, seconds(own), seconds(old), f"{old / own:.3g}")
 
     heading("Uniform, bound equal to the rows", "Time", "Peak memory")
     small, large = (measure(folder, rows, 16, rows) for rows in (20_000, 200_000))
     for name, (spent, megabytes) in [("20,000×16", small), ("200,000×16", large)]:
         row(name, seconds(spent), f"{megabytes:.0f} MB")
-    row("Ratio (targets 15 and 11)", *(f"{b / a:.1f}" for a, b in zip(small, large, strict=True)))
+    row("Ratio", *(f"{b / a:.1f}" for a, b in zip(small, large, strict=True)))
 
 
 def bounded(folder: Path) -> None:
@@ -68,6 +68,6 @@ def bounded(folder: Path) -> None:
     output(HYPERDP, "export", *model, "--formulation", "big-m", "-o", path)
     theirs = peer("HiGHS", path, 60)
     assert f"objective: {round(theirs['objective'])}\n" in text
-    heading("30×6, bound 7", "hyperdp", "HiGHS on big-M", "Ratio", "Target")
+    heading("30×6, bound 7", "hyperdp", "HiGHS on big-M", "Ratio")
     spent = theirs["seconds"]
-    row("A range for each column", seconds(own), seconds(spent), f"{spent / own:.0f}", 50)
+    row("A range for each column", seconds(own), seconds(spent), f"{spent / own:.0f}")

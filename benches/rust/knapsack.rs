@@ -65,7 +65,7 @@ pub(crate) fn measure(solver: &str, file: &str) {
     let (items, capacity) = (numbers[2..][..2 * numbers[0] as usize].chunks(2), numbers[1]);
     let (profits, weights): (Vec<i64>, Vec<u32>) =
         items.map(|item| (i64::from(item[0]), item[1])).unzip();
-    let mut result = match solver {
+    let result = match solver {
         "hyperdp" => {
             let (seconds, (graph, best)) = timed(1, || {
                 let graph = compile(&weights, capacity);
@@ -73,27 +73,31 @@ pub(crate) fn measure(solver: &str, file: &str) {
                     graph.solve(&Objective::maximize(profits.iter().copied())).unwrap().unwrap();
                 (graph, best)
             });
-            let mut solver = Solver::new(&graph).unwrap();
+            // Solving again has buffers of its own.
+            let (megabytes, mut solver) = (peak_megabytes(), Solver::new(&graph).unwrap());
             let (again, _) = timed(5, || solver.solve(Sense::Maximize, &profits).unwrap());
-            serde_json::json!({"seconds": seconds, "again": again, "objective": best.objective.to_f64(), "arcs": graph.arc_count()})
+            serde_json::json!({"seconds": seconds, "again": again, "megabytes": megabytes, "objective": best.objective.to_f64(), "arcs": graph.arc_count()})
         }
         "search" => {
             let (seconds, optimum) = timed(3, || search(&by_density(&profits, &weights), capacity));
-            serde_json::json!({"seconds": seconds, "objective": optimum})
+            serde_json::json!({"seconds": seconds, "objective": optimum, "megabytes": peak_megabytes()})
         }
         #[cfg(feature = "ddo")]
         "ddo" => {
             let (seconds, optimum) =
                 timed(3, || peer::solve(by_density(&profits, &weights), capacity));
-            serde_json::json!({"seconds": seconds, "objective": optimum})
+            serde_json::json!({"seconds": seconds, "objective": optimum, "megabytes": peak_megabytes()})
         }
         _ => panic!("this build has no solver `{solver}`"),
     };
+    println!("{result}");
+}
+
+fn peak_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status")
         .expect("peak memory is read from Linux's /proc");
     let peak = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
-    result["megabytes"] = (peak.parse::<f64>().unwrap() / 1024.0).into();
-    println!("{result}");
+    peak.parse::<f64>().unwrap() / 1024.0
 }
 
 /// Decision-diagram branch and bound, with the items in order of density and the fractional bound.

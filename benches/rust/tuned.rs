@@ -6,10 +6,8 @@ use hyperdp_lexmat::{Family, Lexmat};
 use crate::{heading, on_threads, plain, timed};
 
 pub(crate) fn against_plain_loops() {
-    heading(&["Case", "Plain loops", "Tuned path", "Ratio", "Target"]);
-    for (rows, bound, weak, target) in
-        [(1000, 1000, false, 50), (200, 60, false, 500), (1000, 1, true, 80)]
-    {
+    heading(&["Case", "Plain loops", "Tuned path", "Ratio"]);
+    for (rows, bound, weak) in [(1000, 1000, false), (200, 60, false), (1000, 1, true)] {
         let costs = Family::Uniform.costs(rows, 16, 1).unwrap();
         let integers: Vec<i64> = costs.iter().map(|cost| cost.to_i64().unwrap()).collect();
         let (slow, expected) = timed(1, || plain::minimum(&integers, rows, bound, weak));
@@ -20,7 +18,7 @@ pub(crate) fn against_plain_loops() {
         assert_eq!(best.objective, expected);
         let order = if weak { ", weak" } else { "" };
         println!(
-            "| {rows}×16, bound {bound}{order} | {slow:.1} s | {fast:.4} s | {:.0} | {target} |",
+            "| {rows}×16, bound {bound}{order} | {slow:.1} s | {fast:.4} s | {:.0} |",
             slow / fast
         );
     }
