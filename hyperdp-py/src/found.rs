@@ -26,7 +26,7 @@ impl Trail {
     }
 }
 
-pub(crate) fn found(graph: Option<&Arc<Hypergraph>>, solution: Solution) -> Found {
-    let trail = graph.map(|graph| Trail(Arc::clone(graph), solution.derivation));
+pub(crate) fn found(graph: &Arc<Hypergraph>, solution: Solution) -> Found {
+    let trail = Some(Trail(Arc::clone(graph), solution.derivation));
     (Exact(solution.objective), sparse(&solution.point), trail)
 }

@@ -40,7 +40,7 @@ impl From<Hypergraph> for Graph {
 
 impl Graph {
     fn found(&self, solution: Solution) -> Found {
-        found(Some(&self.graph), solution)
+        found(&self.graph, solution)
     }
 
     fn all(&self, solutions: impl Iterator<Item = Result<Solution>>) -> Result<Vec<Found>> {

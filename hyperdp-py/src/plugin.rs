@@ -3,11 +3,11 @@
 use hyperdp_core::{EntryBounds, Number, Oracle, Result, invalid};
 use hyperdp_lexmat::Lexmat;
 use hyperdp_orbitope::Orbitope;
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::call::call;
 use crate::exact::{Exact, Numbers};
-use crate::found::{Found, found};
 use crate::graph::Graph;
 use crate::objective;
 
@@ -21,6 +21,8 @@ enum Kind {
 
 /// The least and the greatest value of each entry.
 type Ends = (Vec<i64>, Vec<i64>);
+/// The optimum, its entries, which are at most 1e18, and whether it is exact.
+type Best<'py> = (Exact, Bound<'py, PyArray1<i64>>, bool);
 
 fn whole<T: TryFrom<i128>>(what: &str, number: &Number) -> Result<T> {
     match number.to_i128().and_then(|whole| whole.try_into().ok()) {
@@ -89,15 +91,17 @@ impl Plugin {
         Ok(tight.map(|tight| (tight.lower().to_vec(), tight.upper().to_vec())))
     }
 
-    /// The best solution, and whether that is exact.
-    fn solve(
+    fn solve<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         costs: Numbers,
         maximize: bool,
-    ) -> PyResult<Option<(bool, Found)>> {
+    ) -> PyResult<Option<Best<'py>>> {
         let best = call(py, || self.oracle().solve(&objective(costs, maximize)))?;
-        Ok(best.map(|best| (best.exact, found(None, best))))
+        Ok(best.map(|best| {
+            let entries = best.point.iter().map(|&entry| entry as i64);
+            (Exact(best.objective), PyArray1::from_iter(py, entries), best.exact)
+        }))
     }
 
     fn compile(&self, py: Python<'_>) -> PyResult<Graph> {

@@ -184,7 +184,7 @@ impl Recurrence {
         let searched = self.run(py, |run| {
             let own = run.search(goal).solve()?;
             let graph = run.named(own.graph)?;
-            let best = own.solution.map(|best| found(Some(&graph.graph), best));
+            let best = own.solution.map(|best| found(&graph.graph, best));
             Ok((own.status.to_string(), own.bound.map(Exact), own.reason, best, graph))
         });
         searched?.into_py_any(py)

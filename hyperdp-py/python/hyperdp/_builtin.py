@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _linked, _native
 from ._model import Model
-from ._numbers import as_given, has_floats, table
+from ._numbers import as_given, has_floats, machine, table
 from ._results import Solution
 from ._variables import Variables
 
@@ -49,25 +49,34 @@ def _within(
     )
 
 
+def _costs(given: Any) -> tuple[tuple[int, int], Any]:
+    """As `table`, but a plain array stays one."""
+    array = machine(given)
+    if array is None or array.ndim != 2 or not np.isfinite(array).all():
+        return table(given)
+    return (array.shape[0], array.shape[1]), array.ravel()
+
+
 def _solve(
     plugin: _native.Plugin,
     shape: tuple[int, int],
-    costs: list[Any],
+    costs: Any,
     maximize: bool,
     subject_to: Any,
     options: dict[str, Any],
 ) -> Solution:
-    # Only rows need the variables' names, of which there may be millions.
-    cells, floats = Variables([], shape), has_floats(costs)
-
-    def solution(found: _native._Found, status: str = "feasible", exact: bool = True) -> Solution:
-        return Solution(status, as_given(found[0], floats), exact=exact, **cells.point(found[1]))
-
+    floats = has_floats(costs)
     if _linked.is_asked_for(subject_to, options):
-        part = _linked.Part(plugin, Variables.of_matrix(*shape), costs, floats, solution)
+        cells = Variables.of_matrix(*shape)
+
+        def plan(found: _native._Found) -> Solution:
+            return Solution("feasible", as_given(found[0], floats), **cells.point(found[1]))
+
+        part = _linked.Part(plugin, cells, costs, floats, plan)
         return _linked.solve([part], subject_to, maximize, **options)
-    best = plugin.solve(costs, maximize)
-    return solution(best[1], "optimal", best[0]) if best else Solution("infeasible")
+    if best := plugin.solve(costs, maximize):
+        return Solution("optimal", as_given(best[0], floats), best[1].reshape(shape), exact=best[2])
+    return Solution("infeasible")
 
 
 def solve_lexmat(
@@ -89,7 +98,7 @@ def solve_lexmat(
     entries, and broadcast to the shape. `subject_to` and the other `options` are the rows and the
     options of `solve_linked`.
     """
-    shape, entries = table(costs)
+    shape, entries = _costs(costs)
     plugin = _native.Plugin.lexmat([*shape, bound], weak, decreasing, "auto")
     return _solve(
         _within(plugin, shape, lower, upper), shape, entries, maximize, subject_to, options
@@ -112,7 +121,7 @@ def solve_orbitope(
     `kind` is ``"full"``, ``"packing"`` (at most one 1 in a row) or ``"partitioning"`` (exactly
     one). With `strict`, columns must differ. The rest is as for `solve_lexmat`.
     """
-    shape, entries = table(costs)
+    shape, entries = _costs(costs)
     plugin = _native.Plugin.orbitope(shape, kind, strict)
     return _solve(
         _within(plugin, shape, lower, upper), shape, entries, maximize, subject_to, options
