@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import math
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -152,5 +151,7 @@ if __name__ == "__main__":
     prepared = SOLVERS[sys.argv[1]](sys.argv[2], float(sys.argv[3]))
     start = time.perf_counter()
     objective = prepared()
-    elapsed, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    elapsed = time.perf_counter() - start
+    # Unlike `getrusage`, this does not count the process that started this one.
+    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     print(json.dumps({"seconds": elapsed, "objective": objective, "megabytes": peak / 1024}))
