@@ -92,8 +92,8 @@ impl Instance {
     pub(crate) fn solve(&self) -> Result<(Found, Vec<usize>)> {
         match self.windows.len() {
             ..=64 => self.solve_in::<1>(),
-            ..=128 => self.solve_in::<2>(),
-            ..=256 => self.solve_in::<4>(),
+            65..=128 => self.solve_in::<2>(),
+            129..=256 => self.solve_in::<4>(),
             _ => self.solve_in::<16>(),
         }
     }

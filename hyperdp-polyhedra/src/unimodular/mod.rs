@@ -133,8 +133,10 @@ pub(crate) enum Finding {
     Irregular(Box<Matrix>),
 }
 
+type Recogniser = fn(&Matrix, &mut Effort) -> Result<Option<Finding>>;
+
 /// Independent ways to settle a connected matrix, the cheapest first. If none does, it is irregular.
-const RECOGNISERS: [fn(&Matrix, &mut Effort) -> Result<Option<Finding>>; 4] = [
+const RECOGNISERS: [Recogniser; 4] = [
     |matrix, effort| as_network(matrix, PieceKind::Network, effort),
     |matrix, effort| as_network(matrix, PieceKind::TransposedNetwork, effort),
     |matrix, effort| {
