@@ -1,7 +1,7 @@
 //! The keywords before and after the matrix of a cdd file.
 //!
-//! Comments need no star, so a keyword may also be a word in a sentence. Where lrs and cddlib agree
-//! this follows them, and otherwise it warns.
+//! Comments need no star, so a keyword may also be a word in a sentence. One that either program obeys
+//! is obeyed here, or draws a warning.
 
 use std::collections::BTreeSet;
 
@@ -46,7 +46,7 @@ impl Options {
                 kind @ ("h-representation" | "v-representation") => {
                     self.is_generators = kind.starts_with('v')
                 }
-                "hull" | "nonnegative" if is_prose(word) => {
+                "hull" | "nonnegative" if is_prose(word, false) => {
                     ignore(word, "it looks like part of a comment, though lrs would obey it")
                 }
                 "hull" => self.is_generators = true,
@@ -69,7 +69,7 @@ impl Options {
                     break;
                 }
                 "hull" if self.is_generators => {}
-                "hull" if is_prose(word) => {
+                "hull" if is_prose(word, true) => {
                     ignore(word, "it looks like part of a comment, though cddlib would obey it")
                 }
                 "hull" => {
@@ -122,21 +122,19 @@ fn ignore(word: Word<'_>, reason: &str) {
 }
 
 /// Whether its line has words that are no keywords, besides a first that may be the file's name.
-fn is_prose(word: Word<'_>) -> bool {
-    let known = [
-        "hull",
-        "nonnegative",
-        "h-representation",
-        "v-representation",
-        "linearity",
-        "begin",
-        "end",
-    ];
-    let is_plain = |own: &Word<'_>| {
-        own.text.parse::<usize>().is_err()
-            && !known.iter().any(|known| known.eq_ignore_ascii_case(own.text))
+fn is_prose(word: Word<'_>, is_after: bool) -> bool {
+    let known = ["hull", "nonnegative", "h-representation", "v-representation", "linearity"];
+    let is_plain = |own: &&str| {
+        own.parse::<usize>().is_err() && !known.iter().any(|known| known.eq_ignore_ascii_case(own))
     };
-    Words::new(word.among).skip(usize::from(word.line == 1)).any(|own| is_plain(&own))
+    let words = Vec::from_iter(Words::new(word.among).map(|own| own.text));
+    // The matrix may share the line.
+    let place = |marker: &str| words.iter().position(|own| own.eq_ignore_ascii_case(marker));
+    let span = match is_after {
+        true => place("end").map_or(0, |at| at + 1)..words.len(),
+        false => 0..place("begin").unwrap_or(words.len()),
+    };
+    words[span].iter().skip(usize::from(word.line == 1 && !is_after)).any(is_plain)
 }
 
 /// The numbers after their count, or nothing if `keyword` is just a word in a sentence.

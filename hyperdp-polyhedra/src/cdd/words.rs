@@ -33,6 +33,11 @@ impl<'a> Words<'a> {
     }
 }
 
+/// Whether the rest of the line is a comment, or one of the cobases that lrs prints among its rows.
+fn is_remark(word: &str) -> bool {
+    word.starts_with(['*', '#', '%']) || word.starts_with("V#") || word.starts_with("F#")
+}
+
 fn is_type(word: &str) -> bool {
     ["integer", "rational", "real"].iter().any(|known| known.eq_ignore_ascii_case(word))
 }
@@ -52,9 +57,7 @@ impl<'a> Iterator for Words<'a> {
                     && rest.next().is_none()
             };
             match words.next() {
-                Some(text)
-                    if !text.starts_with(['*', '#', '%']) || is_count(text, words.clone()) =>
-                {
+                Some(text) if !is_remark(text) || is_count(text, words.clone()) => {
                     return Some(Word { text, line: self.line, starts_line, among });
                 }
                 _ => {

@@ -140,6 +140,14 @@ fn a_cdd_file_means_the_same_however_its_words_are_laid_out() {
     assert!(
         read(&text.replace("linearity", "\x1b[1mlinearity"), Format::Ine).contains("colour code")
     );
+    let points = read("V-representation\nbegin\n1 2 rational\n1 -3\nend", Format::Ine);
+    for same in [
+        "name\nhull begin 1 2 rational 1 -3 end",
+        "begin 1 2 rational 1 -3 end hull",
+        "V-representation\nbegin\n***** 2 rational\nV#1 R#0 B#1 h=0 facets 2* I#1\n1 -3\nend",
+    ] {
+        assert_eq!(read(same, Format::Ine), points);
+    }
     let square = "the hull of a nonnegative square\nbegin\n2 3 integer\n1 -1 0\n1 0 -1\nend\n";
     assert!(read(square, Format::Ine).starts_with("minimize 0 | x1:0:.. x2:0:.. |"));
     assert!(
