@@ -50,6 +50,9 @@ def random_model(dice):
         ends = [(-INF, decimal()), (-decimal(), INF), span, span, (0, 0), (-INF, INF)]
         low, high = dice.choice(ends if rows else ends[:2])
         rows.append(dict(name=name, low=low, high=high, terms=[(at, signed()) for at in used]))
+    # It is in no row, since an empty polyhedron would hide every other fault.
+    value, is_integer = dice.choice([(0, True), (1, True), (-3, True), (signed(), False)])
+    columns.append(dict(name="fixed", low=value, high=value, cost=0.5, integer=is_integer))
     return dict(columns=columns, rows=rows, maximize=dice.random() < 0.5)
 
 
@@ -73,6 +76,11 @@ def finite(end):
     return None if abs(end) == INF else end
 
 
+def kind(column):
+    is_binary = column["integer"] and column["low"] >= 0 and column["high"] <= 1
+    return "B" if is_binary else "CI"[column["integer"]]
+
+
 def total(row, variables):
     return sum(value * variables[at] for at, value in row["terms"])
 
@@ -81,7 +89,7 @@ def scip(model, paths):
     solver = pyscipopt.Model()
     solver.hideOutput()
     variables = [
-        solver.addVar(c["name"], "CI"[c["integer"]], finite(c["low"]), finite(c["high"]), c["cost"])
+        solver.addVar(c["name"], kind(c), finite(c["low"]), finite(c["high"]), c["cost"])
         for c in model["columns"]
     ]
     for row in model["rows"]:
@@ -112,10 +120,11 @@ def pulp_(model, paths):
 
 def pyomo(model, paths):
     problem, columns = pyo.ConcreteModel(), {column["name"]: column for column in model["columns"]}
+    domains = {"B": pyo.Binary, "I": pyo.Integers, "C": pyo.Reals}
     problem.x = pyo.Var(
         list(columns),
         bounds=lambda _, name: (finite(columns[name]["low"]), finite(columns[name]["high"])),
-        domain=lambda _, name: pyo.Integers if columns[name]["integer"] else pyo.Reals,
+        domain=lambda _, name: domains[kind(columns[name])],
     )
     variables = list(problem.x.values())
     cost = sum(c["cost"] * problem.x[name] for name, c in columns.items())
@@ -131,8 +140,7 @@ def pyomo(model, paths):
 def gurobi(model, paths):
     solver = gurobipy.Model(env=GUROBI)
     variables = [
-        solver.addVar(c["low"], c["high"], c["cost"], "CI"[c["integer"]], c["name"])
-        for c in model["columns"]
+        solver.addVar(c["low"], c["high"], c["cost"], kind(c), c["name"]) for c in model["columns"]
     ]
     for row in model["rows"]:
         if row["low"] == -INF:
@@ -150,7 +158,7 @@ def cplex_(model, paths):
     solver.set_warning_stream(None)
     for c in model["columns"]:
         ends = [max(c["low"], -cplex.infinity)], [min(c["high"], cplex.infinity)]
-        solver.variables.add([c["cost"]], *ends, "CI"[c["integer"]], [c["name"]])
+        solver.variables.add([c["cost"]], *ends, kind(c), [c["name"]])
     for row in model["rows"]:
         low, high = row["low"], min(row["high"], cplex.infinity)
         sense = "L" if low == -INF else "G" if row["high"] == INF else "E" if low == high else "R"

@@ -29,7 +29,9 @@ fn difference(model: &Value, read: &LinearSystem) -> Option<String> {
         else {
             return Some(format!("no column has the cost of {}", column["name"]));
         };
-        if read.columns()[at].integer != column["integer"] {
+        // CBC's MPS has no way to mark a fixed column.
+        let is_fixed_whole = ends(column).fixed().is_some_and(Number::is_integer);
+        if read.columns()[at].integer != column["integer"] && !is_fixed_whole {
             return Some(format!("{} has the wrong type", column["name"]));
         }
         meant.add_column(&read.column_names()[at], Column::new(ends(column), 0, false));

@@ -97,6 +97,21 @@ fn infinity_is_infinite_in_bounds_sides_and_ranges_of_either_sign() {
 }
 
 #[test]
+fn a_binary_keeps_its_tighter_bounds() {
+    for (earlier, range) in [
+        ("FX b x 0", "0..0"),
+        ("FX b x 1", "1..1"),
+        ("LO b x 1", "1..1"),
+        ("UP b x 0", "0..0"),
+        ("UP b x 7", "0..1"),
+        ("FR b x", "0..1"),
+    ] {
+        let text = format!("ROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n {earlier}\n BV b x\nENDATA");
+        assert_eq!(read(&text, Format::Mps), format!("minimize 0 | x:1:{range}:int | "));
+    }
+}
+
+#[test]
 fn a_keyword_is_a_name_wherever_only_a_name_fits() {
     for name in ["gen", "bin", "st", "max", "bounds", "free", "end", "sos1", "semi", "integer"] {
         let text = format!(

@@ -287,7 +287,8 @@ impl<'a> Reader<'a> {
             "FR" => column.bounds = Bounds::FREE,
             "MI" => column.bounds.lower = None,
             "PL" => column.bounds.upper = None,
-            "BV" => column.bounds = Bounds::between(0, 1),
+            // Gurobi writes a fixed binary as FX and then BV.
+            "BV" => column.bounds = column.bounds.intersect(&Bounds::between(0, 1)),
             "SC" | "SI" => invalid!("semi-continuous variables are not supported"),
             _ => invalid!("`{}` is not a kind of bound", excerpt(&kind)),
         }
