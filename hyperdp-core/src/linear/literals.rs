@@ -16,22 +16,29 @@ pub(super) enum Side {
 /// Reads numbers, and remembers what to say about them once the whole file is read.
 #[derive(Default)]
 pub(super) struct Literals {
-    keeps_digits: bool,
+    /// The numbers of digits at which a printed float is shortened.
+    printed: &'static [usize],
     /// How many were shortened, and the first as it was and as it is.
     shortened: (usize, Option<(String, Number)>),
     opened: usize,
 }
 
 impl Literals {
-    pub(super) fn new(keeps_digits: bool) -> Self {
-        Self { keeps_digits, ..Self::default() }
+    /// Gurobi prints 16 digits. Those could be typed, so they count only in a file that `is_a_solvers`.
+    pub(super) fn new(keeps_digits: bool, is_a_solvers: bool) -> Self {
+        let printed: &[usize] = match (keeps_digits, is_a_solvers) {
+            (true, _) => &[],
+            (false, true) => &[17, 16],
+            (false, false) => &[17],
+        };
+        Self { printed, ..Self::default() }
     }
 
     #[inline]
     pub(super) fn number(&mut self, word: &str) -> Result<Number> {
         let exact = word.parse()?;
-        let short =
-            if word.len() < 16 || self.keeps_digits { None } else { shortened(word, &exact) };
+        let printed = if word.len() < 16 { &[] } else { self.printed };
+        let short = printed.iter().find_map(|&digits| shortened(word, &exact, digits));
         let Some(short) = short else { return Ok(exact) };
         self.shortened.0 += 1;
         self.shortened.1.get_or_insert_with(|| (word.to_owned(), short.clone()));
@@ -64,7 +71,7 @@ impl Literals {
     pub(super) fn warn(&self) {
         if let (count, Some((long, short))) = &self.shortened {
             tracing::warn!(
-                "floats printed to 17 digits are read as their short decimals, such as {} as {short} \
+                "floats printed to 16 or 17 digits are read as their short decimals, such as {} as {short} \
                  ({count} in all); --exact-digits takes them as written",
                 excerpt(long)
             );
@@ -110,13 +117,15 @@ fn stands_for_infinity(word: &str, number: &Number, of_column: bool) -> bool {
     [10i128.pow(30), 1e30 as i128].map(Some).contains(&number.abs().to_i128())
 }
 
-/// The short decimal of the float that `word` is, if it is just what printing that to 17 digits gives.
-pub(super) fn shortened(word: &str, exact: &Number) -> Option<Number> {
+/// The short decimal of the float that `word` is, if it is just what printing that to `count` digits gives.
+pub(super) fn shortened(word: &str, exact: &Number, count: usize) -> Option<Number> {
     let mantissa = word.split(['e', 'E', 'd', 'D']).next().filter(|own| own.contains('.'))?;
     let digits =
         mantissa.trim_start_matches(['+', '-', '0', '.']).bytes().filter(u8::is_ascii_digit);
     let float = exact.to_f64();
-    if digits.count() > 17 || format!("{float:.16e}").parse::<Number>().ok()? != *exact {
+    if digits.count() > count
+        || format!("{float:.0$e}", count - 1).parse::<Number>().ok()? != *exact
+    {
         return None;
     }
     Number::try_from(float).ok().filter(|short| short != exact)

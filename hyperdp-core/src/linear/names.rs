@@ -228,7 +228,7 @@ impl fmt::Display for Decimal<'_> {
             return write!(
                 f,
                 "{exact}{}",
-                if shortened(&exact, number).is_some() { "0" } else { "" }
+                if shortened(&exact, number, 17).is_some() { "0" } else { "" }
             );
         }
         let float = number.to_f64();

@@ -43,6 +43,20 @@ fn only_a_float_s_own_17_digits_are_shortened() {
 }
 
 #[test]
+fn a_float_s_16_digits_are_shortened_only_in_a_solver_s_file() {
+    let cost = |heading: &str, literal: &str| {
+        lp(&format!("{heading}Minimize\n {literal} x\nEnd")).columns()[0].cost.to_string()
+    };
+    let gurobi = "\\ LP format - for model browsing.\n";
+    for (printed, short) in [("0.6000143999999999", "0.6000144"), ("9.300000000000001", "9.3")] {
+        assert_eq!([cost(gurobi, printed), cost("", printed)], [short, printed]);
+    }
+    for own in ["0.3333333333333333", "0.1000000000000001", "9.000000000000001"] {
+        assert_eq!(cost(gurobi, own), own);
+    }
+}
+
+#[test]
 fn digits_are_kept_on_request_and_in_what_we_write() {
     let folder = tempfile::tempdir().unwrap();
     let long: Number = "0.10000000000000001".parse().unwrap();

@@ -60,7 +60,7 @@ impl<'a> Parser<'a> {
             last_line: 1,
             section: None,
             are_keywords_flush: true,
-            literals: Literals::new(keeps_digits),
+            literals: Literals::new(keeps_digits, dialect.indents_names),
             doubts,
             system,
             columns,

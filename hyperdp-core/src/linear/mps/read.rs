@@ -10,7 +10,7 @@ use crate::{Error, Limits, Number, Result, excerpt, invalid};
 /// Splitting at spaces reads nearly every file. Fixed columns are needed only for names with spaces.
 /// With `keeps_digits`, no float is shortened.
 pub fn parse(text: &str, keeps_digits: bool) -> Result<LinearSystem> {
-    let reader = || Reader { literals: Literals::new(keeps_digits), ..Reader::default() };
+    let reader = || Reader { literals: Literals::new(keeps_digits, false), ..Reader::default() };
     let read = reader().read(text, false).or_else(|(line, error)| match error {
         Error::Invalid(_) => reader()
             .read(text, true)
