@@ -67,6 +67,18 @@ fn each_file_is_the_polyhedron_that_its_writer_meant() {
 }
 
 #[test]
+fn a_constant_that_glpk_leaves_in_a_comment_draws_a_warning() {
+    let desk = Desk::new();
+    for (comment, warns) in [("\\* constant term = 7 *\\", true), ("\\* a remark *\\", false)] {
+        desk.write(
+            "glpk.lp",
+            format!("Minimize\n o: + x\n{comment}\n\nSubject To\n c: x >= 1\nEnd"),
+        );
+        assert_eq!(desk.run("check glpk.lp").stderr.contains("line 3: GLPK"), warns);
+    }
+}
+
+#[test]
 fn names_that_a_reader_would_mistake_are_changed() {
     let desk = cases("files");
     for name in ["e1", "sos1"] {

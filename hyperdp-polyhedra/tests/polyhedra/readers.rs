@@ -100,6 +100,11 @@ fn errors_name_the_line_and_the_cause() {
         (lp("min\n x\nst\n\n 1e999999999 x >= 1\nend"), "line 5: `1e999999999` is past the limit"),
         (lp("min\n x\nst\n x >= inf\nend"), "line 4: no value can meet"),
         (lp("min\n x\nend\n y >= 1"), "line 4: expected nothing after"),
+        (
+            lp("\\ LP format - for model browsing\nMinimize multi-objectives\n a: x\nEnd"),
+            "line 2: a second objective",
+        ),
+        (mps("ROWS\n", "ROWS\n N first 2 1 1e-06 0\n"), "a second objective"),
         (lp(""), "line 1: expected `Minimize`"),
         (mps(" z g 2", " z typo 2"), "line 19: the row `typo`"),
         (mps(" z g 2", " z g 2 g 3"), "line 19: `z` has a second entry"),

@@ -138,12 +138,20 @@ impl<'a> Parser<'a> {
     }
 
     fn objective(&mut self) -> Result<()> {
+        if self.token.text == "multi-objectives" {
+            invalid!("a second objective is not supported");
+        }
+        let text = self.tokens.rest;
         self.eat(Kind::Label);
         if !self.at_section() {
             self.system.offset = self.expression()?;
             self.terms
                 .drain(..)
                 .for_each(|(column, cost)| self.system.columns_mut()[column].cost += cost);
+        }
+        if text[..text.len() - self.tokens.rest.len()].contains("\\* constant term =") {
+            let doubt = "GLPK gives the objective's constant in a comment, which is ignored";
+            self.doubts.push(format!("line {}: {doubt}", self.last_line + 1));
         }
         Ok(())
     }

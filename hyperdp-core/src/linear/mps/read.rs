@@ -126,6 +126,10 @@ impl<'a> Reader<'a> {
             (Section::Sense, [sense]) => self.system.sense = sense.parse()?,
             (Section::ObjectiveName, [name]) => self.objective_name = Some(name),
             (Section::Rows, [kind, name]) => self.row(kind, name)?,
+            // Gurobi gives each a priority, a weight and two tolerances.
+            (Section::Rows, ["N", _, _, _, _, _]) => {
+                invalid!("a second objective is not supported")
+            }
             (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => {
                 match kind.trim_matches('\'').to_ascii_uppercase().as_str() {
                     word @ ("INTORG" | "INTEND") => self.in_integers = word == "INTORG",
