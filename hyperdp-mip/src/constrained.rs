@@ -27,6 +27,11 @@ impl<'a> Constrained<'a> {
     ) -> Result<Self> {
         let layout = Layout::new(vec![Block::new(model, objective)], side)?;
         layout.require_a_match()?;
+        // This is no error here, since a file of side constraints may be a whole model of the user's.
+        if let Err(stray) = layout.require_relevant_rows() {
+            tracing::warn!("{stray}; is that a typo?");
+        }
+        layout.warn_of_slips();
         Ok(Self { layout, strategy: Strategy::Auto })
     }
 

@@ -19,6 +19,21 @@ pub(crate) fn cases(folder: &str) -> Desk {
 }
 
 #[test]
+fn a_misspelt_row_beside_a_single_model_draws_a_warning() {
+    let desk = Desk::new();
+    for (name, warns) in [("cookng", true), ("cooking", false)] {
+        desk.write("side.lp", format!("st\n c: money >= 1\n d: {name} >= 1\nEnd"));
+        let run = desk.run("solve model.json --subject-to side.lp");
+        assert_eq!(
+            (run.code, run.stderr.contains("it has `cookng`")),
+            (0, warns),
+            "{}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
 fn data_that_misleads_floats_gets_the_right_answer_by_every_strategy() {
     let desk = cases("side");
     for (arguments, status, objective) in [
