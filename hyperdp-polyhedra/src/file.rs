@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use hyperdp_core::file::{format_extension, read_text, write_atomically};
-use hyperdp_core::linear::{LinearModel, LinearSystem, parse_lp, parse_mps};
+use hyperdp_core::linear::{LinearModel, LinearSystem, parse_lp, parse_mps, restore_names};
 use hyperdp_core::{Limits, Result, Variables, invalid};
 
 use crate::{Description, Polyhedron, cdd};
@@ -63,7 +63,8 @@ impl Polyhedron {
 
 /// Reads a file that speaks of a model's variables, as rows and bounds.
 ///
-/// LP and MPS files name their variables. Those of a cdd file are the model's, in order.
+/// LP and MPS files name their variables, and a name that hyperdp changed in writing the file is
+/// changed back. Those of a cdd file are the model's, in order.
 pub fn read_system(path: impl AsRef<Path>, variables: &Variables) -> Result<LinearSystem> {
     Reader::default().read_system(path, variables)
 }
@@ -130,10 +131,16 @@ impl Reader {
                 text = text.replace(fancy, plain).into();
             }
         }
-        match format {
-            Format::Lp => parse_lp(&text, self.exact_digits).map(Description::System),
-            Format::Mps => parse_mps(&text, self.exact_digits).map(Description::System),
-            Format::Ine | Format::Ext => cdd::parse(&text, format == Format::Ext, variables),
+        let mut system = match format {
+            Format::Lp => parse_lp(&text, self.exact_digits)?,
+            Format::Mps => parse_mps(&text, self.exact_digits)?,
+            Format::Ine | Format::Ext => {
+                return cdd::parse(&text, format == Format::Ext, variables);
+            }
+        };
+        if let Some(variables) = variables {
+            restore_names(&mut system, &text, variables);
         }
+        Ok(Description::System(system))
     }
 }

@@ -93,6 +93,19 @@ fn names_that_a_reader_would_mistake_are_changed() {
 }
 
 #[test]
+fn a_changed_name_is_changed_back_beside_its_model() {
+    let desk = Desk::new();
+    let names = ["x[0, 1]", "e1", "\"é\" stands for", &"long name ".repeat(50)];
+    let arcs =
+        Vec::from_iter((1..).zip(names).map(|(n, name)| json!({"head": "a", "adds": {name: n}})));
+    desk.write("odd.json", json!({"root": "a", "arcs": arcs}).to_string());
+    for file in ["odd.lp", "odd.mps"] {
+        assert!(desk.run(&format!("hull odd.json -o {file}")).stderr.contains("were changed"));
+        assert_eq!(desk.json(&format!("hull odd.json --against {file}"), 0)["status"], "equal");
+    }
+}
+
+#[test]
 fn every_text_file_may_be_gzipped() {
     let desk = cases("files");
     assert_eq!(desk.json("count halves.json.gz", 0)["derivations"], "4");

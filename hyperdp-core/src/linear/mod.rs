@@ -6,6 +6,7 @@ mod literals;
 mod lp;
 mod mps;
 mod names;
+mod restore;
 mod system;
 
 use std::borrow::Cow;
@@ -15,7 +16,7 @@ pub use bounds::Bounds;
 pub use system::LinearSystem;
 // The public way to these is hyperdp-polyhedra's `Description`, which reads every format.
 #[doc(hidden)]
-pub use {lp::parse as parse_lp, mps::parse as parse_mps};
+pub use {lp::parse as parse_lp, mps::parse as parse_mps, restore::restore_names};
 
 use crate::io::{format_extension, write_atomically};
 use crate::{Number, Result, Sense, invalid};

@@ -173,6 +173,7 @@ impl<'a> Spelling<'a> {
     }
 
     /// Lists each of the user's names that had to change, in comments that start with `comment`.
+    /// `restore.rs` reads them.
     pub(super) fn write_changes(&self, comment: char, out: &mut dyn Write) -> io::Result<()> {
         for (index, name) in self.changes() {
             // Escaped to ASCII and folded, since a reader may choke on any long or odd line.

@@ -20,7 +20,7 @@ pub struct LinearSystem {
     pub sense: Sense,
     /// The objective's constant term.
     pub offset: Number,
-    column_names: Vec<String>,
+    pub(super) column_names: Vec<String>,
     columns: Vec<Column>,
     entries: Vec<Vec<(usize, Number)>>,
     row_names: Vec<String>,
