@@ -64,7 +64,7 @@ impl Polyhedron {
 /// Reads a file that speaks of a model's variables, as rows and bounds.
 ///
 /// LP and MPS files name their variables, and a name that hyperdp changed in writing the file is
-/// changed back. Those of a cdd file are the model's, in order.
+/// changed back. Those of a cdd file are the model's, in order, unless its comments give another.
 pub fn read_system(path: impl AsRef<Path>, variables: &Variables) -> Result<LinearSystem> {
     Reader::default().read_system(path, variables)
 }

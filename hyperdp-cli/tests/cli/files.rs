@@ -106,6 +106,21 @@ fn a_changed_name_is_changed_back_beside_its_model() {
 }
 
 #[test]
+fn a_cdd_file_s_columns_follow_its_comments_or_else_the_model_s_order() {
+    let desk = Desk::new();
+    desk.write("late.lp", "max\n x2\nst\n x1 + 2 x2 <= 2\nend").run("hull late.lp -o own.ine");
+    let rows = "begin\n3 3 integer\n0 1 0\n0 0 1\n2 -1 -2\nend";
+    desk.write("bare.ine", rows).write("named.ine", format!("* x1=x1\n* x2=x2\n{rows}"));
+    let files = ["late.lp", "own.ine", "named.ine"];
+    for (file, other) in files.iter().flat_map(|file| files.map(|other| (file, other))) {
+        let run = desk.run(&format!("hull {file} --against {other}"));
+        assert!(run.code == 0 && run.stderr.is_empty(), "{file}, {other}: {}", run.stderr);
+    }
+    let run = desk.run("hull late.lp --against bare.ine");
+    assert!(run.code == 1 && run.stderr.contains("its x1 is `x2`"), "{}", run.stderr);
+}
+
+#[test]
 fn every_text_file_may_be_gzipped() {
     let desk = cases("files");
     assert_eq!(desk.json("count halves.json.gz", 0)["derivations"], "4");

@@ -1,5 +1,6 @@
 //! The `.ine` and `.ext` files of cddlib and lrs.
 
+mod names;
 mod options;
 mod read;
 mod words;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use hyperdp_core::linear::{Bounds, Column, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, Variables, excerpt, invalid};
 
+use super::names;
 use super::options::Options;
 use super::words::{Word, Words};
 use crate::{Description, Generators, Region};
@@ -30,8 +31,8 @@ pub(crate) fn parse(
         read(&mut words, &mut options).map_err(|error| error.at(format!("line {}", words.line)))?;
     let projection = options.projection.take();
     let reader = Reader { options, width, rows };
-    let Some((keeps, listed, line)) = projection else { return reader.finish(variables) };
-    projected(&reader.finish(None)?, keeps, &listed, variables)
+    let Some((keeps, listed, line)) = projection else { return reader.finish(text, variables) };
+    projected(&reader.finish(text, None)?, keeps, &listed, variables)
         .map_err(|error| error.at(format!("line {line}")))
 }
 
@@ -108,24 +109,13 @@ fn projected(
     let kept = Vec::from_iter((0..count).filter(|at| listed.contains(&(at + 1)) == keeps));
     let mut shadow = Region::of(whole).keep(&kept).hull()?;
     if variables.is_some() {
-        shadow.generators.names = names(kept.len(), variables)?;
+        shadow.generators.names = names::read("", kept.len(), variables)?;
     }
     Ok(Description::System(shadow.to_system()))
 }
 
-fn names(dimension: usize, variables: Option<&Variables>) -> Result<Vec<String>> {
-    Limits::current().require("the file's variables", 200 * dimension as u128)?;
-    Ok(match variables {
-        Some(variables) if variables.len() != dimension => {
-            invalid!("the file has {dimension} variables, but the model has {}", variables.len())
-        }
-        Some(variables) => variables.names().map(String::from).collect(),
-        None => (1..=dimension).map(|index| format!("x{index}")).collect(),
-    })
-}
-
 impl Reader {
-    fn finish(self, variables: Option<&Variables>) -> Result<Description> {
+    fn finish(self, text: &str, variables: Option<&Variables>) -> Result<Description> {
         let ((linearity, line), dimension) = (&self.options.linearity, self.width - 1);
         if let Some(row) = linearity.iter().find(|row| !(1..=self.rows.len()).contains(row)) {
             invalid!(
@@ -133,7 +123,7 @@ impl Reader {
                 self.rows.len()
             );
         }
-        let names = names(dimension, variables)?;
+        let names = names::read(text, dimension, variables)?;
         let rows =
             (1..).zip(self.rows).map(|(index, (line, mut row))| (index, line, row.remove(0), row));
         if self.options.is_generators {

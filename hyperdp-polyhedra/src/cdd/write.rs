@@ -29,12 +29,7 @@ fn write(
     names: &[String],
     (linear, rest): &Sides,
 ) -> io::Result<()> {
-    // cddlib looks for keywords even in comments, so each name is one word with a prefix.
-    for (number, name) in (1..).zip(names) {
-        let word: String =
-            name.escape_default().take(200).map(|c| if c == ' ' { '_' } else { c }).collect();
-        writeln!(out, "* x{number}={word}")?;
-    }
+    super::names::write(names, out)?;
     writeln!(out, "{kind}-representation")?;
     if !linear.is_empty() {
         writeln!(
