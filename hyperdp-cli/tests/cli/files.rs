@@ -121,6 +121,16 @@ fn a_cdd_file_s_columns_follow_its_comments_or_else_the_model_s_order() {
 }
 
 #[test]
+fn points_that_only_the_extension_declares_draw_a_warning() {
+    let desk = Desk::new();
+    for (keyword, warns) in [("", true), ("V-representation", false), ("hull", false)] {
+        desk.write("p.ext", format!("p\n{keyword}\nbegin\n2 2 integer\n1 3\n1 5\nend"));
+        let (counts, run) = hull(&desk, "p.ext");
+        assert_eq!((counts, run.stderr.contains("as points")), (json!([1, 2, 0, 2]), warns));
+    }
+}
+
+#[test]
 fn every_text_file_may_be_gzipped() {
     let desk = cases("files");
     assert_eq!(desk.json("count halves.json.gz", 0)["derivations"], "4");

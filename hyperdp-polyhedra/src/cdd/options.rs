@@ -38,16 +38,25 @@ impl Options {
 
     /// Reads up to `begin`.
     pub(super) fn read_before(&mut self, words: &mut Words<'_>) -> Result<()> {
+        let by_extension = std::mem::take(&mut self.is_generators);
+        let mut is_told = false;
         while let Some(word) = words.next() {
             match word.text.to_ascii_lowercase().as_str() {
                 "begin" if word.among.trim() == word.text || words.clone().shape().is_some() => {
+                    if by_extension && !is_told && !self.is_generators {
+                        tracing::warn!(
+                            "the rows of a .ext file are read as points, but lrs and cddlib need \
+                             `V-representation` for that"
+                        );
+                        self.is_generators = true;
+                    }
                     return Ok(());
                 }
                 kind @ ("h-representation" | "v-representation") => {
-                    self.is_generators = kind.starts_with('v')
+                    (self.is_generators, is_told) = (kind.starts_with('v'), true)
                 }
                 "hull" | "nonnegative" if is_prose(word, false) => {
-                    ignore(word, "it looks like part of a comment, though lrs would obey it")
+                    ignore(word, "it looks like part of a comment, though lrs may obey it")
                 }
                 "hull" => self.is_generators = true,
                 "nonnegative" => self.non_negative = true,
