@@ -47,20 +47,17 @@ pub(crate) struct Remarks {
 
 /// Reads text, or the first sheet of a workbook.
 pub(crate) fn read(bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)> {
+    let mut remarks = Remarks::default();
     if !workbook::recognizes(&bytes) {
-        return parse(&decode_text(bytes)?, dialect);
+        return parse(&decode_text(bytes)?, dialect, remarks);
     }
-    let (sheet, others, text) = workbook::first_sheet(&bytes)?;
-    let (table, mut remarks) = parse(&text, Dialect { delimiter: Some('\t'), ..dialect })
-        .map_err(|error| error.at(format!("sheet `{sheet}`")))?;
-    remarks.skipped.extend(
-        (others > 0).then(|| format!("read the sheet `{sheet}`, and skipped {others} more")),
-    );
-    Ok((table, remarks))
+    let (sheet, text) = workbook::first_sheet(&bytes, &mut remarks)?;
+    parse(&text, Dialect { delimiter: Some('\t'), ..dialect }, remarks)
+        .map_err(|error| error.at(format!("sheet `{sheet}`")))
 }
 
-fn parse(text: &str, dialect: Dialect) -> Result<(Table, Remarks)> {
-    let (limits, mut remarks) = (Limits::current(), Remarks::default());
+fn parse(text: &str, dialect: Dialect, mut remarks: Remarks) -> Result<(Table, Remarks)> {
+    let limits = Limits::current();
     limits.require("reading the table", 12 * text.len() as u128)?;
     let (mut rows, delimiter) = split::rows(text, dialect, &mut remarks)?;
     let labels = frame::strip(&mut rows, dialect, &mut remarks)?;

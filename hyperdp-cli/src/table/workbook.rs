@@ -2,17 +2,18 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, Reader};
-use hyperdp_core::{Error, Limits, Result, excerpt};
+use calamine::{Data, Range, Reader};
+use hyperdp_core::{Error, Limits, Result, excerpt, invalid};
+
+use super::Remarks;
 
 /// By the first bytes of a zip archive, or of an old Excel file.
 pub(super) fn recognizes(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0])
 }
 
-/// The sheet's name, how many others there are, and its cells with tabs between them. Each row keeps
-/// its number as a line.
-pub(super) fn first_sheet(bytes: &[u8]) -> Result<(String, usize, String)> {
+/// The sheet's name, and its cells with tabs between them. Each row keeps its number as a line.
+pub(super) fn first_sheet(bytes: &[u8], remarks: &mut Remarks) -> Result<(String, String)> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Error::Invalid(format!("this is no .xlsx or .ods spreadsheet that can be read: {cause}"))
     };
@@ -21,6 +22,13 @@ pub(super) fn first_sheet(bytes: &[u8]) -> Result<(String, usize, String)> {
     let names = book.sheet_names();
     let sheet = book.worksheet_range_at(0).ok_or_else(|| unreadable(&"it has no sheet"))?;
     let sheet = sheet.map_err(|error| unreadable(&error))?;
+    let formulas = book.worksheet_formula(&names[0]).map_err(|error| unreadable(&error))?;
+    let (name, others) = (excerpt(&names[0]), names.len() - 1);
+    require_results(&sheet, &formulas, remarks)
+        .map_err(|error| error.at(format!("sheet `{name}`")))?;
+    if others > 0 {
+        remarks.skipped.push(format!("read the sheet `{name}`, and skipped {others} more"));
+    }
     let (limits, mut text) =
         (Limits::current(), "\n".repeat(sheet.start().map_or(0, |corner| corner.0 as usize)));
     for (number, row) in sheet.rows().enumerate() {
@@ -28,7 +36,36 @@ pub(super) fn first_sheet(bytes: &[u8]) -> Result<(String, usize, String)> {
         text += &Vec::from_iter(row.iter().map(spelt)).join("\t");
         text.push('\n');
     }
-    Ok((excerpt(&names[0]), names.len() - 1, text))
+    Ok((name, text))
+}
+
+/// Libraries that write formulas do not work them out. They store no result, or 0 for all.
+fn require_results(
+    sheet: &Range<Data>,
+    formulas: &Range<String>,
+    remarks: &mut Remarks,
+) -> Result<()> {
+    let cure = "open the file in a spreadsheet, recalculate it and save it";
+    let (top, left) = formulas.start().unwrap_or_default();
+    let mut are_zero = !formulas.is_empty();
+    for (row, column, formula) in formulas.used_cells() {
+        let (row, column) = (top + row as u32, left + column as u32);
+        match sheet.get_value((row, column)) {
+            None | Some(Data::Empty) => invalid!(
+                "line {}, column {}: the formula `{}` has no stored result; {cure}",
+                row + 1,
+                column + 1,
+                excerpt(formula)
+            ),
+            Some(result) => are_zero &= *result == Data::Float(0.0),
+        }
+    }
+    if are_zero {
+        remarks
+            .doubts
+            .push(format!("every formula's stored result is 0; if that is wrong, {cure}"));
+    }
+    Ok(())
 }
 
 fn spelt(cell: &Data) -> String {

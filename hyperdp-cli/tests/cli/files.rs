@@ -200,10 +200,18 @@ fn a_workbook_s_first_sheet_is_read_like_text() {
             }
         }
     }
+    assert!(solve("zero-results.xlsx").stderr.contains("every formula's stored result is 0"));
+    let results = solve("results.xlsx");
+    assert!(
+        results.stdout == clean.stdout && !results.stderr.contains("formula"),
+        "{}",
+        results.stderr
+    );
     for (file, fault) in [
         ("gap.xlsx", "sheet `Sheet`: line 2"),
         ("date.xlsx", "`2024-03-01`"),
         ("error.xlsx", "#DIV/0!"),
+        ("no-result.xlsx", "line 3, column 1: the formula `A2+1` has no stored result"),
     ] {
         desk.refuses(&format!("solve lexmat --costs {file} --bound 9"), 2, fault);
     }
