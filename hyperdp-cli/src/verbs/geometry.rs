@@ -1,9 +1,10 @@
 //! `hull` and `separate`.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use hyperdp_core::file::format_extension;
-use hyperdp_core::{Number, Result, Variables, invalid};
+use hyperdp_core::{Number, Result, Variables, excerpt, invalid};
 use hyperdp_polyhedra::{Comparison, Description, Inequality, Polyhedron, Region, Separation};
 use serde_json::{Value, json};
 
@@ -102,6 +103,15 @@ fn against(region: &Region<'_>, args: &ModelArgs, path: &Path) -> Result<Report>
             (point, "cuts off this solution")
         }
         Comparison::Incomplete { point, missing, .. } => {
+            let known: HashSet<&String> = description.column_names().iter().collect();
+            let mut used = names.iter().zip(&missing.coefficients).filter(|term| !term.1.is_zero());
+            if let Some((name, _)) = used.find(|(name, _)| !known.contains(name)) {
+                tracing::info!(
+                    "{} does not mention `{}`, so it is free there; --project can leave it out",
+                    path.display(),
+                    excerpt(name)
+                );
+            }
             inequality(report.field("status", "incomplete"), names, "missing", missing);
             (point, "without it, this point is wrongly admitted")
         }

@@ -32,6 +32,19 @@ fn every_verdict_says_why() {
 }
 
 #[test]
+fn a_variable_that_the_other_file_lacks_is_named() {
+    let desk = Desk::new();
+    desk.write("helper.lp", "st\n x <= 2\nbounds\n Constant = 1\nend");
+    desk.write("plain.lp", "st\n x <= 2\nend").write("loose.lp", "st\n x <= 3\nend");
+    for (files, notes) in
+        [("helper.lp --against plain.lp", true), ("plain.lp --against loose.lp", false)]
+    {
+        let run = desk.run(&format!("hull {files}"));
+        assert_eq!((run.code, run.stderr.contains("does not mention")), (1, notes));
+    }
+}
+
+#[test]
 fn a_matrix_is_tested_alone() {
     let desk = Desk::new();
     desk.write("odd.csv", "0,0,0,1\n1,1,0,0\n0,1,1,0\n1,0,1,1\n")
