@@ -66,7 +66,7 @@ fn witness(report: &mut Report, names: &[String], witness: &Witness) {
         .line(format!("{what}, with zeros left out:"))
         .listing(&nonzeros(names, &witness.point))
         .line(if costs.is_empty() {
-            "there is no other"
+            "that vertex or face is the whole polyhedron"
         } else {
             "it alone minimises these costs:"
         })
@@ -125,7 +125,9 @@ fn proofs(report: &mut Report, system: &LinearSystem, proofs: &[Proof]) {
                 pieces.iter().map(piece).collect(),
             ),
             Structure::Vertices(count) => (
-                format!("all {count} vertices were tested; `hull -o FILE.ext` lists them"),
+                format!(
+                    "each vertex or minimal face was tested, {count} in all; `hull -o FILE.ext` lists them"
+                ),
                 "vertices",
                 json!(count),
             ),
@@ -154,16 +156,15 @@ fn proofs(report: &mut Report, system: &LinearSystem, proofs: &[Proof]) {
 fn summary(pieces: &[Piece]) -> String {
     let what = match pieces {
         [] => return "a matrix of zeros".into(),
-        [Piece { kind: PieceKind::Network, .. }] => "a network matrix".into(),
-        [Piece { kind: PieceKind::TransposedNetwork, .. }] => {
-            "the transpose of a network matrix".into()
-        }
+        [Piece { kind: PieceKind::Network, .. }] => "a network matrix",
+        [Piece { kind: PieceKind::TransposedNetwork, .. }] => "the transpose of a network matrix",
         _ => {
             let mut counts = std::collections::BTreeMap::new();
             pieces.iter().for_each(|piece| *counts.entry(piece.kind.to_string()).or_insert(0) += 1);
             let counts =
                 Vec::from_iter(counts.iter().map(|(kind, count)| format!("{kind}: {count}")));
-            format!("a matrix that decomposes ({})", counts.join(", "))
+            let counts = counts.join(", ");
+            return format!("a matrix that decomposes ({counts}); --json gives the pieces");
         }
     };
     format!("{what}; --json gives the arc of each row and column")
