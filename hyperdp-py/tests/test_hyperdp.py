@@ -228,6 +228,8 @@ def test_models_and_results_pickle():
 
 def test_a_long_call_releases_the_gil_and_stops_on_ctrl_c():
     costs = np.random.default_rng(0).integers(1, 99, (6000, 200))
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can only send the signal if the GIL is free.
     threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
     start = time.monotonic()
