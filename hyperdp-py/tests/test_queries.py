@@ -191,10 +191,13 @@ def test_arrays_go_in_and_out():
                 arcs.tails,
                 costs=arcs.costs,
                 adds=adds,
-                root=model.state_count - 1,
                 variables=model.variables,
             )
             assert (again.count(), again.hull()) == (model.count(), model.hull())
+    for root, best in [(None, 5), (1, 7)]:
+        assert (
+            hyperdp.from_arrays([0, 1], [-1, -1], costs=[5, 7], root=root).solve().objective == best
+        )
     exact = hyperdp.from_arrays(
         [0, 10**12], [[10**12] * 2, [-1, -1]], costs=[2**70, Fraction(1, 3)]
     )
@@ -205,6 +208,7 @@ def test_arrays_go_in_and_out():
         ({"tails": [1.5, -1]}, "whole numbers"),
         ({"tails": [1, -2]}, "from 0 up"),
         ({"tails": [1, 0]}, "cycle"),
+        ({"heads": [1, 2], "tails": [-1, -1]}, "give `root`"),
         ({"costs": [1]}, "1 costs, but 2 arcs"),
         ({"costs": np.array([1, np.nan])}, "finite"),
         ({"adds": [0, 3], "variables": 2}, "variable 3"),

@@ -40,13 +40,22 @@ def _triples(adds: Any, count: int) -> tuple[list[NDArray[np.int64]], int | None
     return _triples((arcs, array[arcs], 1), count)
 
 
+def _root(heads: NDArray[np.int64], tails: NDArray[np.int64]) -> int:
+    if 0 in heads and 0 not in tails:
+        return 0
+    tops = np.setdiff1d(heads, tails)
+    if len(tops) > 1:
+        raise ValueError(f"the states {tops[0]} and {tops[1]} could both be the root: give `root`")
+    return int(tops[0]) if len(tops) else 0
+
+
 def from_arrays(
     heads: Any,
     tails: Any,
     *,
     costs: Any = None,
     adds: Any = None,
-    root: int = 0,
+    root: int | None = None,
     variables: Iterable[Hashable] | int | None = None,
 ) -> Model:
     """A model whose states are numbers, with one entry of each array for each arc.
@@ -54,6 +63,8 @@ def from_arrays(
     `tails` has one tail for each arc, or a row of them; -1 is none. `adds` is the position of one
     variable to which each arc adds 1, or -1; or a dense or sparse matrix of arcs by variables; or a
     tuple of three arrays: arcs, positions and amounts. `variables` are their keys, or their number.
+
+    Unless you give the `root`, it is the head that is no arc's tail; among several, it must be 0.
 
     The model keeps only the arcs that some solution uses, in an order of its own: see `Model.arcs`.
 
@@ -68,6 +79,7 @@ def from_arrays(
             f"`heads` has the shape {heads.shape} and `tails` {tails.shape}: "
             "each needs an entry for each arc"
         )
+    root = _root(heads, tails) if root is None else root
     if heads.min(initial=root) < 0 or tails.min(initial=-1) < -1:
         raise ValueError("a state is a number from 0 up, and a tail may also be -1")
     prices: Any = [] if costs is None else machine(costs)
