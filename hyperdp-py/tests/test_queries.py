@@ -9,6 +9,7 @@ from pathlib import Path
 
 import hyperdp
 import numpy as np
+import pandas
 import pytest
 import scipy.optimize
 import scipy.sparse
@@ -269,6 +270,39 @@ def test_matrices_are_checked_with_reasons():
         hyperdp.check(runs)
     with pytest.raises(ValueError, match="`upper` has 2 values"):
         hyperdp.check(System(runs, upper=[1, 2]))
+
+
+def test_a_system_takes_the_forms_of_scipy():
+    for marks in ([2], {2}, [False, False, True], [0, 0, 1], np.array([0.0, 0, 1])):
+        assert hyperdp.check(System([[0, 0, 2]], upper=1, bounds=(0, 1), integer=marks)).witness[2]
+    with pytest.warns(UserWarning, match="as the keys"):
+        hyperdp.check(System([[1, 2]], upper=1, bounds=(0, 1), integer=[0, 1]))
+    with pytest.raises(TypeError, match="list of keys"):
+        hyperdp.check(System([[1, 2]], upper=1, integer="ab"))
+    for bounds in ([(0, 5), (1, 6)], ([0, 1], [5, 6]), scipy.optimize.Bounds([0, 1], [5, 6])):
+        assert hyperdp.hull(System(bounds=bounds)).vertices == [[0, 1], [0, 6], [5, 1], [5, 6]]
+    assert len(hyperdp.hull(System(bounds=[(0, 1), (0, None), (2, 3)])).vertices) == 4
+    for unclear in ([[0, 5], [1, 6]], ((0, 5), (1, 6)), (0, 1, 2)):
+        with pytest.raises(ValueError, match="a tuple"):
+            hyperdp.hull(System(bounds=unclear))
+
+
+def test_a_table_of_terms_must_have_the_model_s_shape():
+    with pytest.raises(ValueError, match=r"\(2, 3\), but the model's is \(3, 2\)"):
+        hyperdp.solve_lexmat(COSTS, 2, subject_to=[(np.ones((2, 3)), "<=", 3)])
+    with pytest.raises(ValueError, match=r"give System\(matrix"):
+        hyperdp.check([(np.eye(2), "<=", 1)])
+
+
+def test_a_pandas_table_s_columns_are_matched_by_label():
+    both = hyperdp.compile(0, lambda _: [Arc(adds={"a": 1}), Arc(adds={"b": 1})], variables="ab")
+    no_b = System(pandas.DataFrame([[1, 0]], columns=["b", "a"]), upper=0)
+    assert both.solve([5, 1], subject_to=no_b).variables == {"a": 1}
+    for columns, point in [(["b", "a"], [0, 1]), (None, [1, 0])]:
+        costs = pandas.DataFrame([[1, 5]], columns=columns)
+        assert both.solve_many(costs).points.tolist() == [point]
+    with pytest.raises(ValueError, match="a row for each solve"):
+        both.solve_many([1, 5])
 
 
 def test_inequalities_read_as_mathematics():

@@ -98,10 +98,4 @@ def _entries(rows: Any, model: Variables | None) -> Entries:
         rows = System(rows)
         if is_matrix(rows.rows):
             raise TypeError("a matrix alone has no bounds: give System(matrix, lower, upper)")
-
-    def order() -> list[Hashable] | None:
-        if model:
-            model.require_order()
-        return model.keys if model else None
-
-    return spell(rows, order)
+    return spell(rows, model)

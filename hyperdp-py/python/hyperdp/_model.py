@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import os
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,7 +15,7 @@ import numpy as np
 from . import _linked, _native, _solvers
 from ._geometry import Region
 from ._inequality import Inequality
-from ._numbers import as_given, has_floats, machine, vector
+from ._numbers import as_given, has_floats, labels, machine, vector
 from ._results import (
     ArcArrays,
     Check,
@@ -76,11 +77,11 @@ class Model:
 
     def arcs(self) -> ArcArrays:
         """Every arc, in the order that flows have."""
-        heads, tails, costs, labels, adds = _native.arc_arrays(self._graph)
+        heads, tails, costs, names, adds = _native.arc_arrays(self._graph)
         tails = tails.reshape(len(heads), len(tails) // max(1, len(heads)))
         states = self._lookup(range(self.state_count))
         return ArcArrays(
-            heads, tails, vector(costs, self._floats), tuple(adds.reshape(-1, 3).T), labels, states
+            heads, tails, vector(costs, self._floats), tuple(adds.reshape(-1, 3).T), names, states
         )
 
     def solve(
@@ -112,6 +113,10 @@ class Model:
         self, costs: Any, *, maximize: bool | None = None, exact: bool = False
     ) -> Optima:
         """`solve` for each row of `costs`, in parallel, with arrays for the result."""
+        if hasattr(costs, "columns"):
+            costs = costs.to_dict("records") if labels(costs) else costs.to_numpy()
+        if len(costs) and isinstance(costs[0], numbers.Number):
+            raise ValueError("`costs` needs a row for each solve; for one, use `solve`")
         found, floats, are_exact = self._optima(costs, maximize, exact)
         solved = [best for best in found if best]
         values = vector([value for best in solved for _, value in best[1]], False)

@@ -37,6 +37,12 @@ def table(values: Any) -> tuple[tuple[int, int], list[Any]]:
     return (len(rows), width), entries
 
 
+def labels(frame: Any) -> list[Any] | None:
+    """The names of a pandas table's columns, unless they are just its positions."""
+    own = list(getattr(frame, "columns", ()))
+    return None if own == list(range(len(own))) else own
+
+
 def machine(values: Any) -> np.ndarray[Any, Any] | None:
     """A plain array as 64-bit integers or floats, if those hold its numbers."""
     if type(values) is not np.ndarray:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from ._inequality import Inequality
-from ._numbers import table
-from ._variables import is_mapping
+from ._numbers import labels, table
+from ._variables import Variables, is_mapping
 
 Row: TypeAlias = tuple[Any, Any, Any]
 """Terms, as a mapping or one for each variable, and a lower and an upper bound."""
@@ -27,8 +28,8 @@ class System:
     with ``">="`` or ``"=="``, or ``(low, terms, high)``. Terms are a mapping, or an array with one
     for each variable. None or an infinity is no bound.
 
-    **A variable is free** unless `bounds` says otherwise: one pair ``(low, high)`` for all, or a
-    mapping to pairs. An end may be an array.
+    **A variable is free** unless `bounds` says otherwise: a tuple ``(low, high)``, in which an end
+    may be an array; or a list with a tuple for each variable; or a mapping to them.
 
     >>> triangle = System([[1, 1, 0], [0, 1, 1], [1, 0, 1]], upper=1, bounds=(0, None))
     >>> named = System({"room": ({"a": 2, "b": 2}, "<=", 1)}, bounds=(0, 1), integer=["a"])
@@ -41,10 +42,10 @@ class System:
     upper: Any = None
     _: KW_ONLY
     variables: Sequence[Hashable] | None = None
-    """The keys of an array's columns. By default they are those of the model, or else positions."""
+    """The keys of an array's columns. By default a pandas table's, the model's, or positions."""
     bounds: Any = (None, None)
     integer: Any = False
-    """True for all, a mask, or the keys of the variables that must be integers."""
+    """True for all, a mask of booleans, or the keys of the variables that must be integers."""
     costs: Any = None
     """A mapping or an array. Beside a model, these add to its costs."""
 
@@ -141,9 +142,36 @@ def _row(name: Hashable, row: Any) -> Row:
     )
 
 
-def spell(system: System, order: Any) -> Entries:
-    """`order()` gives the keys of an array's columns, if the system does not, or else None."""
+def _is_mask(marks: list[Any], count: int) -> bool:
+    """SciPy's masks are 0s and 1s, which are also keys. No key is listed twice, though."""
+    if not marks or not all(mark in (0, 1) for mark in marks):
+        return False
+    if len(set(marks)) < len(marks) or all(isinstance(mark, bool | np.bool_) for mark in marks):
+        return True
+    if len(marks) == count:
+        warnings.warn(f"`integer` is read as the keys {marks}; a mask has booleans", stacklevel=6)
+    return False
+
+
+def _ends(bounds: Any) -> Any:
+    """The lower bounds and then the upper, from those or from a pair for each variable."""
+    if hasattr(bounds, "lb"):
+        return [end if np.size(end) > 1 else np.ravel(end)[0] for end in (bounds.lb, bounds.ub)]
+    are_pairs = all(np.shape(own) == (2,) for own in bounds)
+    # With two variables, only the place of the tuples tells the forms apart.
+    has_tuples = any(isinstance(own, tuple) for own in bounds)
+    is_unclear = are_pairs and has_tuples == isinstance(bounds, tuple)
+    if is_unclear if len(bounds) == 2 else not are_pairs:
+        raise ValueError("`bounds` must be a tuple (low, high), or a list of them, or a mapping")
+    if are_pairs and (has_tuples or len(bounds) != 2):
+        return [[own[side] for own in bounds] for side in (0, 1)]
+    return bounds
+
+
+def spell(system: System, model: Variables | None) -> Entries:
+    """An array's columns are the variables of `model`, unless the system lists its own."""
     entries = Entries()
+    listed = labels(system.rows) if system.variables is None else system.variables
     for key in system.variables or ():
         entries.column(key)
     if len(entries.columns) < len(system.variables or ()):
@@ -151,7 +179,10 @@ def spell(system: System, order: Any) -> Entries:
     entries.declared.update(entries.columns)
 
     def keys(count: int, what: str) -> Sequence[Hashable]:
-        known = order() if system.variables is None else system.variables
+        known = listed
+        if known is None and model:
+            model.require_order()
+            known = model.keys
         own: Sequence[Hashable] = range(count) if known is None else known
         if len(own) != count:
             raise ValueError(f"{what} has {count} columns, but there are {len(own)} variables")
@@ -162,8 +193,14 @@ def spell(system: System, order: Any) -> Entries:
     def pairs(values: Any, what: str) -> Iterable[tuple[Hashable, Any]]:
         if is_mapping(values):
             return dict(values).items()
-        flat = np.array(values, dtype=object).ravel().tolist()
-        return zip(keys(len(flat), what), flat, strict=True)
+        array = np.array(values, dtype=object)
+        if array.squeeze().ndim > 1 and array.shape != (model and model.shape):
+            shape = f"the model's is {model.shape}" if model and model.shape else "it must be flat"
+            raise ValueError(
+                f"{what} has the shape {array.shape}, but {shape}; "
+                "for a matrix of rows, give System(matrix, lower, upper)"
+            )
+        return zip(keys(array.size, what), array.ravel().tolist(), strict=True)
 
     if is_matrix(system.rows):
         (count, width), rows, cols, values = nonzeros(system.rows)
@@ -186,20 +223,21 @@ def spell(system: System, order: Any) -> Entries:
 
     put(2, () if system.costs is None else pairs(system.costs, "`costs`"))
     is_uniform = isinstance(system.integer, bool | np.bool_)
-    marks = [] if is_uniform else system.integer
-    marks = marks.ravel().tolist() if isinstance(marks, np.ndarray) else list(marks)
-    is_mask = marks and all(isinstance(mark, bool | np.bool_) for mark in marks)
+    given = [] if is_uniform else system.integer
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise TypeError(f"`integer` must be True, a mask or a list of keys, not {given!r}")
+    marks = given.ravel().tolist() if isinstance(given, np.ndarray) else list(given)
+    is_mask = not isinstance(given, range | Set) and _is_mask(marks, len(entries.columns))
     put(3, pairs(marks, "`integer`") if is_mask else ((key, True) for key in marks))
+    bounds = system.bounds if is_mapping(system.bounds) else _ends(system.bounds)
     for side in (0, 1):
-        if is_mapping(system.bounds):
-            put(side, ((key, ends[side]) for key, ends in system.bounds.items()))
-        elif len(system.bounds) != 2:
-            raise ValueError("`bounds` must be a pair (low, high), or a mapping to pairs")
-        elif np.ndim(system.bounds[side]) > 0:
-            put(side, pairs(system.bounds[side], "`bounds`"))
+        if is_mapping(bounds):
+            put(side, ((key, ends[side]) for key, ends in bounds.items()))
+        elif np.ndim(bounds[side]) > 0:
+            put(side, pairs(bounds[side], "`bounds`"))
     for column in entries.columns.values():
         column[3] = bool(system.integer if is_uniform else column[3])
-        for side in () if is_mapping(system.bounds) else (0, 1):
-            if np.ndim(system.bounds[side]) == 0:
-                column[side] = system.bounds[side]
+        for side in () if is_mapping(bounds) else (0, 1):
+            if np.ndim(bounds[side]) == 0:
+                column[side] = bounds[side]
     return entries
