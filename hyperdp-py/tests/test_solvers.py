@@ -211,6 +211,32 @@ def test_errors_say_what_was_expected():
         hyperdp.check(curved.model)
 
 
+@pytest.mark.parametrize("kind", [Highs, Gurobi])
+def test_another_model_s_variable_is_refused(kind):
+    own, other = kind(), kind()
+    own.variable("a")
+    with pytest.raises((ValueError, gurobipy.GurobiError), match="another model|not in model"):
+        roll().attach(own.model, [other.variable("b"), 0, 0], add_costs=False)
+
+
+@pytest.mark.parametrize("kind", [Highs, Pulp])
+def test_a_constraint_is_no_variable(kind):
+    own = kind()
+    with pytest.raises(TypeError, match="not the constraint"):
+        roll().attach(own.model, [own.variable("a") <= 1, 0, 0], add_costs=False)
+
+
+def test_an_objective_that_is_not_one_linear_sum_is_refused():
+    curved, ranked, both = Gurobi(), Gurobi(), Pyomo()
+    curved.model.setPWLObj(curved.variable("x"), [0, 1, 2], [3, 0, 3])
+    for rank in range(2):
+        ranked.model.setObjectiveN(1.0 * ranked.variable(f"x{rank}"), rank, rank)
+        both.model.add_component(f"cost{rank}", pyo.Objective(expr=both.variable(f"x{rank}")))
+    for own in (curved, ranked, both):
+        with pytest.raises(ValueError, match="several objectives"):
+            hyperdp.check(own.model)
+
+
 def test_the_formulation_goes_into_milp():
     form = hyperdp.lexmat(3, 2, 2).formulation(COSTS, integer=True)
     rows = scipy.optimize.LinearConstraint(form.matrix, form.rhs, form.rhs)

@@ -23,7 +23,8 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
         ).values()
     )
     for terms, rhs in extension.rows(added):
-        solver.addLConstr(_sum(terms), "=", rhs)
+        # Unlike `addLConstr`, this refuses another model's variables.
+        solver.addConstr(_sum(terms) == rhs)
     solver.update()
     if (costs := extension.costs(added)) or extension.offset:
         solver.setObjective(solver.getObjective() + _sum(costs) + extension.offset)
@@ -42,6 +43,8 @@ def read(solver: Any) -> Entries:
         or any(own.VType in "SN" for own in variables)
     ):
         raise not_linear("quadratic, general, SOS or semi-continuous parts")
+    if solver.IsMultiObj or solver.NumPWLObjVars:
+        raise not_linear("several objectives, or a piecewise-linear one")
     columns = [
         (
             own.VarName,

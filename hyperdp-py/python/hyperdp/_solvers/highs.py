@@ -81,12 +81,24 @@ for _name in vars(list).keys() - {"__new__", "__init__", "__getattribute__", "__
         setattr(_Flows, _name, _after_making(_name))
 
 
-def _linear(terms: list[tuple[float, Any]]) -> tuple[dict[int, float], float]:
+def _is_foreign(solver: Any, given: Any) -> bool:
+    """An expression does not know its model, and a variable's may be gone."""
+    try:
+        return isinstance(given, highs_var) and given.highs != solver
+    except ReferenceError:
+        return True
+
+
+def _linear(solver: Any, terms: list[tuple[float, Any]]) -> tuple[dict[int, float], float]:
     merged, constant = defaultdict[int, float](float), 0.0
     for factor, given in terms:
         if not isinstance(given, highs_var | highs_linear_expression):
             raise TypeError(f"expected a variable or an expression of highspy, not {given!r}")
+        if _is_foreign(solver, given):
+            raise ValueError(f"{given!r} is a variable of another model")
         own = highs_linear_expression(given)
+        if own.bounds is not None:
+            raise TypeError(f"expected a variable or an expression, not the constraint {given}")
         constant += factor * (own.constant or 0)
         for column, value in zip(own.idxs, own.vals, strict=True):
             merged[column] += factor * value
@@ -99,11 +111,11 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
     columns: list[int] = []
     values: list[float] = []
     for row in sorted(extension.links):
-        terms, constant = _linear(extension.links[row])
+        terms, constant = _linear(solver, extension.links[row])
         rhs[row], lengths[row] = rhs[row] - constant, len(terms)
         columns += terms
         values += terms.values()
-    costs, constant = _linear(extension.own_costs)
+    costs, constant = _linear(solver, extension.own_costs)
     starts = (np.cumsum(lengths) - lengths).astype(np.int32)
     _done(
         solver.addRows(
@@ -130,6 +142,8 @@ def read(solver: Any) -> Entries:
     kinds = [int(kind) for kind in lp.integrality_] or [0] * lp.num_col_
     if max(kinds, default=0) > 1 or solver.getHessianNumNz():
         raise not_linear("a quadratic or semi-continuous model")
+    if getattr(solver, "getNumLinearObjectives", int)():
+        raise not_linear("several objectives")
     names, row_names = (
         [(given[at] if at < len(given) else "") or at for at in range(count)]
         for given, count in ((lp.col_names_, lp.num_col_), (lp.row_names_, lp.num_row_))

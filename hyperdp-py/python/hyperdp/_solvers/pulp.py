@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 import pulp
@@ -15,6 +16,9 @@ def _sum(terms: list[tuple[float, Any]]) -> Any:
 
 
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
+    for _, given in chain(*extension.links.values()):
+        if isinstance(given, pulp.LpConstraint):
+            raise TypeError(f"expected a variable or an expression, not the constraint {given}")
     # Each call adds rows, so their number keeps the names of its variables apart from the last
     # one's.
     prefix, new = (

@@ -53,6 +53,8 @@ def read(solver: Any) -> Entries:
     for kind in solver.collect_ctypes(active=True):
         if kind.__name__ in ("SOSConstraint", "Disjunction", "LogicalConstraint"):
             raise not_linear(f"a {kind.__name__}")
+    if len(list(solver.model().component_data_objects(pyo.Objective, active=True))) > 1:
+        raise not_linear("several objectives")
     objective, rows = _objective(solver), []
     terms, offset = ([], 0) if objective is None else _linear(objective, objective.expr)
     costs = dict(terms)

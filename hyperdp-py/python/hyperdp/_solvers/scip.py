@@ -41,7 +41,7 @@ def read(solver: Any) -> Entries:
     rows = []
     for row in solver.getConss():
         if not row.isLinear():
-            raise not_linear(row.name)
+            raise not_linear(f"the constraint {row.name!r}")
         rows.append(
             (row.name, solver.getValsLinear(row).items(), solver.getLhs(row), solver.getRhs(row))
         )
