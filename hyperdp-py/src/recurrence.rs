@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use hyperdp_core::{Arcs, Flaw, Hypergraph, Model, Number, Result, Search, Tag, Variables};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyString};
 
@@ -41,6 +41,19 @@ fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize
     numbers
         .get_item(key)?
         .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
+}
+
+/// A sum of floats may pass the exact sum of the same decimals, so a fractional float is loosened.
+fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResult<Number> {
+    let Ok(float) = given.cast::<PyFloat>().map(|float| float.value()) else {
+        return Ok(given.extract::<Exact>()?.0);
+    };
+    let slack = if float.fract() == 0.0 { 0.0 } else { 1e-12 * float.abs().max(1.0) };
+    Number::try_from(if maximize { float + slack } else { float - slack }).map_err(|_| {
+        PyValueError::new_err(format!(
+            "the bound on {state:?} is {float}, but must be finite; for a dead end, yield no arcs"
+        ))
+    })
 }
 
 impl<'py> Run<'_, 'py> {
@@ -84,10 +97,10 @@ impl<'py> Run<'_, 'py> {
     ) -> Search<'s, &'s Self> {
         let mut search = Search::new(self, crate::objective(costs, maximize));
         if let Some(bound) = bound {
-            let bound =
-                move |state: &State| self.attempt(|| bound.call1((&*state.1,))?.extract::<Exact>());
-            search =
-                search.with_bound(move |state| bound(state).map_or(Number::ZERO, |bound| bound.0));
+            search = search.with_bound(move |state| {
+                let given = || safe_bound(&bound.call1((&*state.1,))?, state, maximize);
+                self.attempt(given).unwrap_or_default()
+            });
         }
         if let Some([key, dominates]) = dominance {
             search = search.with_dominance(

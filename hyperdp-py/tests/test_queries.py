@@ -156,6 +156,24 @@ def test_a_search_prunes_compiles_and_audits():
     assert stopped.status == "limit" and stopped.bound < stopped.objective < 9
 
 
+@pytest.mark.parametrize("best", [min, max])
+def test_a_bound_may_be_a_rounded_sum_of_floats(best):
+    for seed in range(30):
+        costs = (np.random.default_rng(seed).integers(-30, 90, (6, 3)) / 10).tolist()
+
+        def arcs(at, costs=costs):
+            return [Arc(at + 1, cost=cost) for cost in costs[at]] if at < 6 else [Arc()]
+
+        def bound(at, costs=costs):
+            return sum(map(best, costs[at:]))
+
+        search = hyperdp.Search(0, arcs, maximize=best is max, bound=bound)
+        assert search.audit() is None and search.solve().objective == pytest.approx(bound(0))
+    assert hyperdp.Search(0, arcs, bound=lambda at: bound(at) + 1e-6).audit()
+    with pytest.raises(ValueError, match="the bound on 0 is inf"):
+        hyperdp.search(0, arcs, bound=lambda _: math.inf)
+
+
 def test_the_other_queries(tmp_path):
     for model in (knapsack(), pickle.loads(pickle.dumps(knapsack()))):
         every, arcs = model.best(99, PROFITS, maximize=True), model.arcs()

@@ -97,7 +97,9 @@ class Search:
     ``bound(state)`` is a value that no derivation of the state betters. ``dominates(a, b)``
     promises that the best derivation of `a` is no worse than that of `b`; only states with the same
     ``key(state)`` are compared. **A wrong one can give a wrong optimum**, so `audit` a small
-    instance.
+    instance. To allow for rounding, a fractional float bound is loosened by a part in 10^12.
+
+    Without `variables`, a misspelt key in `costs` cannot be told from one that the search skips.
     """
 
     def __init__(
