@@ -94,6 +94,9 @@ def test_highspy_finishes_a_linked_problem(monkeypatch):
         for strategy in ("oracle", "solver")
     ]
     assert found[0] == found[1] and [ending[0] for ending in endings] == ["optimal"]
+    assert knapsack().solve(PROFITS, subject_to=rows, exact=True).exact
+    with pytest.raises(ValueError, match="not exact"):
+        knapsack().solve(PROFITS, subject_to=rows, strategy="solver", exact=True)
 
 
 def test_bounds_on_entries_broadcast():

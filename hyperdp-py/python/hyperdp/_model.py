@@ -97,9 +97,12 @@ class Model:
 
         Those and the other `options` are as for `solve_linked`. The arithmetic is exact, but for
         one case: beyond 10,000 arcs, a NumPy array of floats that are not all whole is compared in
-        floats, and the solution says so. `exact` forbids that.
+        floats, and the solution says so. `exact` forbids that, and an outside solver too.
         """
         if _linked.is_asked_for(subject_to, options):
+            if exact and options.get("strategy") == "solver":
+                raise ValueError("an outside solver is not exact")
+            options |= {"strategy": "oracle"} if exact else {}
             return _linked.solve([self._part(costs)], subject_to, self._sense(maximize), **options)
         rows = costs[None] if isinstance(costs, np.ndarray) else [costs]
         [best], floats, [is_exact] = self._optima(rows, maximize, exact)
