@@ -120,6 +120,26 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Warns of a variable in the rows that two different prefixes both give, as `g1` and `g11` do `g110`.
+    pub(crate) fn warn_of_merged_prefixes(&self) {
+        let mut first: HashMap<usize, Option<&str>> =
+            self.places.iter().map(|&at| (at, None)).collect();
+        for (block, totals) in self.blocks.iter().zip(&self.of_block) {
+            let own = block.prefix.as_str();
+            for total in totals.iter().filter(|_| !own.is_empty()) {
+                if let Some(other) = first.get_mut(total).map(|first| *first.get_or_insert(own))
+                    && other != own
+                {
+                    let name = self.totals.name(*total);
+                    return tracing::warn!(
+                        "the prefixes `{other}` and `{own}` both give `{name}`, so it is the total \
+                         of both blocks; end each prefix with `_` to keep them apart"
+                    );
+                }
+            }
+        }
+    }
+
     /// Warns of own variables that look like slips for the blocks'.
     pub(crate) fn warn_of_slips(&self) {
         let names = self.totals.names().filter(|_| !self.own.is_empty());

@@ -90,6 +90,7 @@ impl<'a> Linked<'a> {
         let layout = Layout::new(blocks.into_iter().collect(), rows)?;
         layout.require_relevant_rows()?;
         layout.warn_of_slips();
+        layout.warn_of_merged_prefixes();
         Ok(Self::of(layout))
     }
 

@@ -34,6 +34,21 @@ fn a_misspelt_row_beside_a_single_model_draws_a_warning() {
 }
 
 #[test]
+fn prefixes_that_give_one_name_draw_a_warning() {
+    let desk = Desk::new();
+    let model =
+        json!({"root": "a", "arcs": [{"head": "a"}, {"head": "a", "adds": {"0": 1, "10": 1}}]});
+    desk.write("rows.lp", "st\n g110 >= 1\nEnd");
+    for (second, warnings) in [("g11", 1), ("g1", 0), ("g2", 0)] {
+        let blocks = ["g1", second].map(|prefix| json!({"model": model, "prefix": prefix}));
+        let run = desk
+            .write("two.json", json!({"blocks": blocks}).to_string())
+            .run("solve two.json --subject-to rows.lp");
+        assert_eq!((run.code, run.stderr.matches("both give `g110`").count()), (0, warnings));
+    }
+}
+
+#[test]
 fn data_that_misleads_floats_gets_the_right_answer_by_every_strategy() {
     let desk = cases("side");
     for (arguments, status, objective) in [
