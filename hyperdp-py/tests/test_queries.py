@@ -326,6 +326,20 @@ def test_a_pandas_table_s_columns_are_matched_by_label():
         both.solve_many([1, 5])
 
 
+def test_ordinary_spellings_are_taken_and_slips_are_named():
+    model = knapsack()
+    with hyperdp.limits(seconds=math.inf, memory=1e9):
+        assert hyperdp.solve_linked(Block(model, PROFITS, copies=(0, math.inf))).objective == 0
+    assert hyperdp.hull(set(map(tuple, packings()))).facets == model.hull().facets
+    for slip, message in [
+        (lambda: hyperdp.solve_linked(Block(model, copies=None)), r"\(0, None\)"),
+        (lambda: hyperdp.check(model), "Model.check"),
+        (lambda: model.solve(relax=True), "goes with `subject_to`"),
+    ]:
+        with pytest.raises((ValueError, TypeError), match=message):
+            slip()
+
+
 def test_inequalities_read_as_mathematics():
     assert str(Inequality({(0, 1): -1, 3: -2}, -1)) == "x[0,1] + 2 x[3] >= 1"
     assert len({Inequality({"a": 1, "b": 2}, 3), Inequality({"b": 2, "a": 1}, 3)}) == 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 import operator
 import os
 from collections.abc import Iterable
@@ -12,27 +13,33 @@ from . import _linked, _native
 from ._given import of_rows
 from ._model import Model
 from ._results import Solution
+from ._system import finite
 
 
 @dataclasses.dataclass(eq=False)
 class Block:
-    """A model with its costs, of which a solution picks some copies."""
+    """A model with its costs, of which a solution picks some copies.
+
+    `copies` is a number, or the least and the most, with None for no limit. With a `prefix`, the
+    rows know a variable as the string ``f"{prefix}{key}"``, apart from other blocks'. With `hull`,
+    a copy may be any point of the model's convex hull.
+    """
 
     model: Model
     costs: Any = None
     _: dataclasses.KW_ONLY
     copies: int | tuple[int, int | None] = 1
-    """A number, or the least and the most, with None for no limit."""
     prefix: str = ""
-    """With one, the rows know a variable as ``f"{prefix}{key}"``, apart from other blocks'."""
     hull: bool = False
-    """Whether a copy may be any point of the model's convex hull."""
     name: str | None = None
 
     def _part(self) -> _linked.Part:
         least, most = self.copies if isinstance(self.copies, tuple | list) else [self.copies] * 2
-        if least is None or min(least, most or 0) < 0:
-            raise ValueError(f"the copies must be 0 or more, not {self.copies}")
+        most = finite(most, 1)
+        if not isinstance(least, numbers.Real) or min(least, most or 0) < 0:
+            raise ValueError(
+                f"the copies must be 0 or more, or a pair such as (0, None), not {self.copies}"
+            )
         copies = operator.index(least), None if most is None else operator.index(most)
         part = self.model._part(self.costs)
         return dataclasses.replace(

@@ -8,7 +8,7 @@ of a ``.lp``, ``.mps``, ``.ine`` or ``.ext`` file.
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Set
 from typing import Any
 
 from . import _native
@@ -20,6 +20,8 @@ from ._variables import Variables
 
 
 def _polyhedron(given: Any) -> Given:
+    if isinstance(given, Set | Iterator):
+        given = list(given)
     if is_matrix(given) and not hasattr(given, "tocoo"):
         given = Points(given)
     return of_points(given) if isinstance(given, Points) else of_rows(given)
@@ -33,7 +35,8 @@ def _pieces(pieces: list[Any]) -> list[dict[str, Any]]:
 def check(polyhedron: Any, *, seed: int = 0) -> Verdict:
     """Decides exactly whether a polyhedron is integral, and says why.
 
-    That means in the variables marked integer if there are any, and otherwise in all.
+    That means in the variables marked integer if there are any, and otherwise in all. **A bare
+    array is a list of points**; for a matrix of rows, give a `System`.
     """
     given = _polyhedron(polyhedron)
     status, method, reason, witness, conflict, proofs = _native.check(given.native, seed)

@@ -61,7 +61,9 @@ def of_rows(
         own = {str(key): key for key in own} | own | model.cells(keys)
         for key in keys:
             if strict and key not in own and key not in entries.declared:
-                raise model.unknown(key, "; give a variable of the rows' own bounds or a cost")
+                raise model.unknown(
+                    key, "; if it is a further one, list it in a System's `variables`"
+                )
         keys = [own.get(key, key) for key in keys]
     places = {key: place for place, key in enumerate(entries.columns)}
     in_rows, in_columns, values = entries.terms
@@ -94,6 +96,8 @@ def _entries(rows: Any, model: Variables | None) -> Entries:
         )
     elif all(hasattr(rows, part) for part in ("A", "lb", "ub")):
         rows = System(rows.A, rows.lb, rows.ub)
+    elif hasattr(rows, "arc_count"):
+        raise TypeError("this takes rows and not a Model: see Model.check and Model.formulation")
     elif not isinstance(rows, System):
         rows = System(rows)
         if is_matrix(rows.rows):

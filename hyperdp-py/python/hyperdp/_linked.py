@@ -125,8 +125,9 @@ def _known(start: Any, parts: list[Part], variables: Variables) -> Any:
 
 
 def is_asked_for(subject_to: Any, options: dict[str, Any]) -> bool:
-    if subject_to is None and options:
-        raise TypeError(
-            f"unexpected keyword argument {next(iter(options))!r}, without `subject_to`"
-        )
+    for name in options:
+        if name not in (solve.__kwdefaults__ or ()):
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        if subject_to is None:
+            raise TypeError(f"{name!r} goes with `subject_to`")
     return subject_to is not None

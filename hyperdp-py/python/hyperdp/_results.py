@@ -41,7 +41,7 @@ class _Deferred:
 
 @dataclass(frozen=True)
 class Solution:
-    """A solution, or the news that there is none."""
+    """A solution, or the news that there is none. Its `variables` leave out those that are 0."""
 
     status: str
     """``"optimal"``, ``"infeasible"``, ``"unbounded"`` or ``"limit"``; or ``"feasible"`` if it
@@ -245,7 +245,8 @@ class Separation:
 class Formulation:
     """``matrix @ z == rhs`` with ``lower <= z <= upper``, in floats.
 
-    The columns are `Model.variables` and then one flow for each arc.
+    The columns are `Model.variables` and then one flow for each arc. `cost` has no sense, so negate
+    it to maximise with a solver that minimises.
     """
 
     matrix: Any
