@@ -7,10 +7,13 @@ use numpy::{Element, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::call::call;
+use crate::call::{call, exception, limits};
 use crate::exact::{Exact, sparse};
 use crate::found::{Found, Trail};
 use crate::graph::Graph;
+
+/// Up to this many arcs, one solve is too brief to listen for Ctrl-C, and waking the pool would show.
+const BRIEF: usize = 10_000_000;
 
 /// Only one of the two is used by any one caller, so each is made when it is first needed.
 #[derive(Default)]
@@ -75,24 +78,29 @@ fn solve_all<W: Machine>(
 ) -> PyResult<Vec<Option<Found>>> {
     // Copied, since another Python thread may change the array meanwhile.
     let rows = Vec::from_iter(costs.as_array().rows().into_iter().map(|row| row.to_vec()));
-    call(py, || {
-        let (limits, idle) = (Limits::current(), || {
-            graph.solvers.0.lock().expect("nothing panics while it is held")
+    let idle = || graph.solvers.0.lock().expect("nothing panics while it is held");
+    let one = |costs: &[W], limits: &Limits, is_in_pool: bool| {
+        let taken = idle().pop();
+        let mut own =
+            taken.unwrap_or_else(|| Idle::new(Arc::clone(&graph.graph), |_| Pair::default()));
+        let found = own.with_dependent_mut(|graph, pair| {
+            limits.run(|| solve(graph, W::slot(pair), costs, sense, is_in_pool))
         });
-        let one = |costs: &Vec<W>| {
-            let taken = idle().pop();
-            let mut own =
-                taken.unwrap_or_else(|| Idle::new(Arc::clone(&graph.graph), |_| Pair::default()));
-            let found = own.with_dependent_mut(|graph, pair| {
-                limits.run(|| solve(graph, W::slot(pair), costs, sense))
-            });
-            idle().push(own);
-            match found {
-                Err(Error::Overflow(_) | Error::Invalid(_)) => Ok(None),
-                found => found,
-            }
-        };
-        rows.par_iter().map(one).collect()
+        idle().push(own);
+        match found {
+            Err(Error::Overflow(_) | Error::Invalid(_)) => Ok(None),
+            found => found,
+        }
+    };
+    if let [only] = &rows[..]
+        && graph.graph.arc_count() <= BRIEF
+        && let Some(found) = py.detach(|| one(only, &limits(), false)).map_err(exception)?
+    {
+        return Ok(vec![Some(found)]);
+    }
+    call(py, || {
+        let limits = Limits::current();
+        rows.par_iter().map(|costs| one(costs, &limits, true)).collect()
     })
 }
 
@@ -101,12 +109,15 @@ fn solve<'g, W: Machine>(
     slot: &mut Option<Solver<'g, W>>,
     costs: &[W],
     sense: Sense,
+    is_in_pool: bool,
 ) -> Result<Option<Found>> {
     let solver = match slot {
         Some(solver) => solver,
         None => slot.insert(Solver::new(graph)?),
     };
-    let Some(Ok(value)) = solver.solve(sense, costs)?.map(W::try_into) else { return Ok(None) };
+    let Some(Ok(value)) = solver.solve_with(sense, costs, is_in_pool)?.map(W::try_into) else {
+        return Ok(None);
+    };
     Ok(Some((
         Exact(value),
         sparse(solver.point()),

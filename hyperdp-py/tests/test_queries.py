@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import multiprocessing
 import pickle
 import runpy
 from fractions import Fraction
@@ -255,6 +256,19 @@ def test_machine_numbers_agree_with_exact_ones_or_say_that_they_are_floats():
     with pytest.raises(ValueError, match="finite"):
         model.solve(np.where(whole[0] > 90, np.nan, tiny[0]))
     assert hyperdp.lexmat(3, 1, 1).solve_many([[1, 2, 3]]).status == "infeasible"
+
+
+@pytest.mark.parametrize("tails", [1, 3])
+def test_one_solve_in_machine_numbers_works_with_any_tails_and_after_a_fork(tails):
+    count = 30_000
+    heads = np.r_[np.zeros(count, int), 1 : count + 1]
+    below = np.r_[1 : count + 1, np.full(count, -1)]
+    model = hyperdp.from_arrays(heads, np.tile(below, (tails, 1)).T, adds=heads - 1)
+    costs = np.random.default_rng(0).normal(size=count)
+    best = model.solve(costs)
+    assert best.objective == pytest.approx(tails * costs.min()) and not best.exact
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(model.solve, (costs,)).get(60) == best
 
 
 def test_a_conjectured_hull_is_tested():

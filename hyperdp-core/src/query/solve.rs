@@ -120,6 +120,17 @@ impl<'g, W: Weight> Solver<'g, W> {
 
     /// The optimal value with one cost for each variable, or `None` if the program is infeasible.
     pub fn solve(&mut self, sense: Sense, costs: &[W]) -> Result<Option<W>> {
+        self.solve_with(sense, costs, true)
+    }
+
+    /// Without `may_use_threads`, it also gives `None` where it would need the parallel sweep.
+    #[doc(hidden)]
+    pub fn solve_with(
+        &mut self,
+        sense: Sense,
+        costs: &[W],
+        may_use_threads: bool,
+    ) -> Result<Option<W>> {
         let graph = self.table.graph;
         self.solved = false;
         if costs.len() != self.point.len() {
@@ -141,7 +152,8 @@ impl<'g, W: Weight> Solver<'g, W> {
         self.table.price(costs, &self.constants, sign)?;
         let least = match self.solve_on_tape()? {
             Some(least) => least,
-            None => self.solve_checked(root)?,
+            None if may_use_threads => self.solve_checked(root)?,
+            None => return Ok(None),
         };
         self.point.fill(0);
         for &(arc, flow) in &self.trace.flows {
