@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -24,6 +23,12 @@ def least(work: Callable[[], object], repeat: int) -> float:
     return min(times)
 
 
+def in_turn(own: Callable[[], float], rust: Callable[[], float]) -> tuple[float, float]:
+    """The least of each over many short rounds, so that both meet the machine at its fastest."""
+    owns, rusts = zip(*((own(), rust()) for _ in range(40)), strict=True)
+    return min(owns), min(rusts)
+
+
 def report(task: str, own: float, other: str, theirs: float) -> None:
     row(task, seconds(own), other, seconds(theirs), f"{own / theirs:.3g}")
 
@@ -34,10 +39,11 @@ def python(folder: Path) -> None:
 
     heading("Task", "Time", "Beside", "Its time", "Ratio")
     path = DATA / "lexmat" / "random-1000x16.csv"
-    table, rust, own = np.loadtxt(path, dtype=np.int64, delimiter=","), math.inf, math.inf
-    for _round in range(4):
-        rust = min(rust, json.loads(output(rust_benchmarks(), "lexmat", path, 1000))["seconds"])
-        own = min(own, least(lambda: hyperdp.solve_lexmat(table, 1000), 15))
+    table = np.loadtxt(path, dtype=np.int64, delimiter=",")
+    own, rust = in_turn(
+        lambda: least(lambda: hyperdp.solve_lexmat(table, 1000), 15),
+        lambda: json.loads(output(rust_benchmarks(), "lexmat", path, 1000))["seconds"],
+    )
     report("`solve_lexmat`, 1000×16", own, "The Rust call", rust)
 
     random, count, capacity = np.random.default_rng(1), 130, 5000
@@ -84,8 +90,8 @@ def python(folder: Path) -> None:
     costs = random.normal(size=count)
     costs[7] = 1e-31
     model.save(folder / "model.hdp", costs, maximize=True)
-    rust = own = math.inf
-    for _round in range(4):
-        rust = min(rust, json.loads(output(rust_benchmarks(), "again", folder / "model.hdp")))
-        own = min(own, least(lambda: model.solve(costs, maximize=True), 50))
+    own, rust = in_turn(
+        lambda: least(lambda: model.solve(costs, maximize=True), 50),
+        lambda: json.loads(output(rust_benchmarks(), "again", folder / "model.hdp")),
+    )
     report("`solve` again, with floats down to 1e-31", own, "`Solver::solve`", rust)
