@@ -50,23 +50,18 @@ impl Machine for f64 {
     }
 }
 
-#[derive(FromPyObject)]
-pub(crate) enum Rows<'py> {
-    Integers(PyReadonlyArray2<'py, i64>),
-    Floats(PyReadonlyArray2<'py, f64>),
-}
-
 /// The optimum for each row of costs, or nothing where their type cannot hold the work.
 #[pyfunction]
 pub(crate) fn solve_rows(
     py: Python<'_>,
     graph: &Graph,
-    costs: Rows<'_>,
+    costs: &Bound<'_, PyAny>,
     maximize: bool,
 ) -> PyResult<Vec<Option<Found>>> {
-    match costs {
-        Rows::Integers(costs) => solve_all(py, graph, &costs, crate::sense(maximize)),
-        Rows::Floats(costs) => solve_all(py, graph, &costs, crate::sense(maximize)),
+    let sense = crate::sense(maximize);
+    match costs.extract() {
+        Ok(integers) => solve_all::<i64>(py, graph, &integers, sense),
+        Err(_) => solve_all::<f64>(py, graph, &costs.extract()?, sense),
     }
 }
 
