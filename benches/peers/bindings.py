@@ -6,6 +6,7 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ def least(work: Callable[[], object], repeat: int) -> float:
     return min(times)
 
 
-def in_turn(own: Callable[[], float], rust: Callable[[], float]) -> tuple[float, float]:
-    """The least of each over many short rounds, so that both meet the machine at its fastest."""
-    owns, rusts = zip(*((own(), rust()) for _ in range(40)), strict=True)
-    return min(owns), min(rusts)
+def in_turn(*timers: Callable[[], float]) -> list[float]:
+    """The median of each over many short rounds, so that the machine's drift affects all alike."""
+    rounds = [[timer() for timer in timers] for _ in range(40)]
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 def report(task: str, own: float, other: str, theirs: float) -> None:
@@ -83,9 +84,13 @@ def python(folder: Path) -> None:
         flows = model.attach(highs, highs.addVariables(count))
         return highs, flows, uses_flows and flows[0]
 
-    arrays = least(model.formulation, 5)
-    report("`attach` to highspy", least(lambda: attach(False), 5), "`formulation`", arrays)
-    report("The same, and then using the flows", least(lambda: attach(True), 3), "", arrays)
+    arrays, attached, used = in_turn(
+        lambda: least(model.formulation, 1),
+        lambda: least(lambda: attach(False), 1),
+        lambda: least(lambda: attach(True), 1),
+    )
+    report("`attach` to highspy", attached, "`formulation`", arrays)
+    report("The same, and then using the flows", used, "", arrays)
 
     costs = random.normal(size=count)
     costs[7] = 1e-31
