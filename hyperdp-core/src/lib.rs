@@ -29,16 +29,10 @@ mod certificate;
 mod decode;
 mod derivation;
 mod entries;
-mod error;
 pub mod file;
 mod formulation;
 mod graph;
-mod io;
-mod limits;
-pub mod linear;
-mod machine;
 pub mod minplus;
-mod number;
 mod objective;
 mod query;
 mod search;
@@ -49,16 +43,15 @@ mod variables;
 
 pub use certificate::Certificate;
 pub use derivation::Derivation;
-// Shared with the other hyperdp crates, which are released in step. It is not public API.
 pub use entries::EntryBounds;
-#[doc(hidden)]
-pub use error::excerpt;
-pub use error::{Error, Result};
 pub use formulation::Formulation;
 pub use graph::{ArcId, Arcs, Builder, Closure, Hypergraph, Model, NewArc, StateId};
-pub use limits::Limits;
-pub use number::Number;
-pub use objective::{Objective, Oracle, Sense, Solution};
+use hyperdp_base::io;
+#[doc(inline)]
+pub use hyperdp_base::{Error, Limits, Number, Result, Sense, excerpt, invalid};
+#[doc(inline)]
+pub use hyperdp_linear as linear;
+pub use objective::{Objective, Oracle, Solution};
 pub use query::{
     Count, Expectations, LogSumExp, MaxPlus, MinPlus, Ranking, Sampler, Semiring, Solver, Weight,
 };

@@ -53,7 +53,7 @@ impl Variables {
             return Err(Error::TooLarge(format!(
                 "a {rows} x {cols} matrix is past the limit of {MAX_CELLS} cells: its costs alone \
                  would need {} of memory",
-                crate::error::Bytes((rows as u128 * cols as u128).saturating_mul(16))
+                hyperdp_base::Bytes((rows as u128 * cols as u128).saturating_mul(16))
             )));
         }
         Ok(Self::new(Names::Matrix { rows, cols }))

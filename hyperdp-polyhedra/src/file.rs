@@ -139,7 +139,7 @@ impl Reader {
             }
         };
         if let Some(variables) = variables {
-            restore_names(&mut system, &text, variables);
+            restore_names(&mut system, &text, variables.names());
         }
         Ok(Description::System(system))
     }

@@ -1,7 +1,7 @@
 //! The primal simplex method in rationals. From a basis that floats found it rarely has to pivot,
 //! so it solves each basis afresh.
 
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
 
 use crate::lifting::{Fractions, Lifter};
 use crate::program::{Outcome, Place, Variable};

@@ -6,7 +6,7 @@
 //! them, so its items are hidden and may change.
 //!
 //! ```
-//! use hyperdp_core::linear::Bounds;
+//! use hyperdp_linear::Bounds;
 //! use hyperdp_simplex::{Lp, Outcome};
 //!
 //! // Maximise x subject to 3x <= 1.
@@ -15,7 +15,7 @@
 //! let proof = lp.solve()?;
 //! assert_eq!(proof.outcome, Outcome::Optimal);
 //! assert_eq!(format!("{:#}", proof.point.get(0)), "1/3");
-//! # Ok::<(), hyperdp_core::Error>(())
+//! # Ok::<(), hyperdp_base::Error>(())
 //! ```
 
 mod exact;

@@ -6,7 +6,7 @@
 
 use dashu_base::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::IBig;
-use hyperdp_core::{Limits, Number, Result};
+use hyperdp_base::{Limits, Number, Result};
 
 use crate::lu::{Lu, Residues, factor};
 

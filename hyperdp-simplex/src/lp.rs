@@ -1,7 +1,7 @@
 //! A linear program that keeps its basis from one solve to the next.
 
-use hyperdp_core::linear::{Bounds, LinearSystem};
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
+use hyperdp_linear::{Bounds, LinearSystem};
 
 use crate::exact::{Exact, Proof};
 use crate::program::{Outcome, Place, Variable};

@@ -1,7 +1,7 @@
 //! The exact data of a linear program, and the words that both arithmetics use for a basis.
 
-use hyperdp_core::Number;
-use hyperdp_core::linear::Bounds;
+use hyperdp_base::Number;
+use hyperdp_linear::Bounds;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use hyperdp_core::linear::{Bounds, Column, LinearSystem};
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
+use hyperdp_linear::{Bounds, Column, LinearSystem};
 use hyperdp_simplex::master::{
     self, Ending, Guess, Master, Model, Multipliers, Offer, Pricer, Start,
 };

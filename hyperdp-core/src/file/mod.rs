@@ -11,9 +11,10 @@ pub use json::parse_versioned;
 pub use picture::{Node, Picture};
 
 use crate::graph::Draft;
-pub use crate::io::{decode_text, extension, read_text, write_atomically};
-#[doc(hidden)]
-pub use crate::io::{format_extension, read_bytes};
+#[doc(inline)]
+pub use crate::io::{
+    decode_text, extension, format_extension, read_bytes, read_text, write_atomically,
+};
 use crate::{Check, Hypergraph, Objective, Result, invalid};
 
 /// A model file as read, before it is compiled, so that a cyclic one can still be checked.

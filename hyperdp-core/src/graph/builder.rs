@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::interner::Interner;
 use super::states::Typed;
 use super::{Arcs, Closure, Draft, Flat, Hypergraph, Names, NewArc, StateId};
-use crate::error::excerpt;
+use crate::excerpt;
 use crate::tags::Tags;
 use crate::{Check, Error, Limits, Result, Tag, Variables};
 

@@ -3,7 +3,6 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use crate::number::MAX_VALUE_BITS;
 use crate::{Hypergraph, Number, Objective, Result};
 
 /// A machine number for [`Solver`](crate::Solver) and the tropical semirings: `i64`, `i128` or
@@ -67,7 +66,7 @@ impl Arithmetic for IBig {
 
     #[inline]
     fn plus(&self, other: &Self) -> Option<Self> {
-        Some(self + other).filter(|sum| sum.bit_len() <= MAX_VALUE_BITS)
+        Some(self + other).filter(|sum| sum.bit_len() <= Number::MAX_BITS)
     }
 
     fn scaled(&self, factor: i64) -> Option<Self> {

@@ -11,7 +11,6 @@ use super::expand::Expander;
 use super::memory::{Entry, Memory};
 use super::value::Value;
 use super::{Choices, Progress};
-use crate::number::MAX_VALUE_BITS;
 use crate::{Error, Model, Number, Result};
 
 /// An arc of an open state.
@@ -276,7 +275,7 @@ impl<'e, 's, 'a, M: Model> Descent<'e, 's, 'a, M> {
         let total = tails.fold(Value::Finite(price.clone()), |sum, tail| {
             sum.plus(&self.memory.entries[tail.0].upper)
         });
-        if total.finite().is_some_and(|total| total.bits() > MAX_VALUE_BITS) {
+        if total.finite().is_some_and(|total| total.bits() > Number::MAX_BITS) {
             let name = M::state_name(&self.memory.states[frame.state]);
             return Err(Error::Overflow(format!(
                 "the value of {name} is too large for its number type"

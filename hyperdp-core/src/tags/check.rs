@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use hyperdp_base::cycle_text;
 use rayon::prelude::*;
 
 use super::disjoint::overlap;
 use super::{Tags, infer};
-use crate::error::cycle_text;
 use crate::graph::{Draft, Flat};
 use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Result, StateId};
 

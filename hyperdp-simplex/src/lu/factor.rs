@@ -1,6 +1,6 @@
 //! Gaussian elimination: Markowitz's rule while the matrix is sparse, then dense loops.
 
-use hyperdp_core::{Limits, Result};
+use hyperdp_base::{Limits, Result};
 
 use super::field::Field;
 use super::solve::Lu;

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
 
 use super::model::Pricer;
 use super::restricted::Master;

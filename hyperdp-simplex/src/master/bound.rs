@@ -1,7 +1,7 @@
 //! The Lagrangian bound, which holds for any multipliers and is computed without rounding.
 
-use hyperdp_core::Number;
-use hyperdp_core::linear::Bounds;
+use hyperdp_base::Number;
+use hyperdp_linear::Bounds;
 
 use super::model::{Model, Multipliers};
 

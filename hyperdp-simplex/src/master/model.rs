@@ -1,7 +1,7 @@
 //! What a master is told about its problem, and what it asks of the blocks.
 
-use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
+use hyperdp_linear::Bounds;
 
 /// A minimisation over rows, the patterns of the blocks, and further columns.
 #[derive(Clone, Default)]

@@ -3,8 +3,8 @@
 //! Its rows are the model's, then one for each block. Its columns are the model's, then the elastic
 //! ones that hold the duals in a box, then the patterns.
 
-use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Limits, Number, Result};
+use hyperdp_base::{Limits, Number, Result};
+use hyperdp_linear::Bounds;
 
 use super::bound::Bound;
 use super::model::{Model, Multipliers, Offer, Pricer};

@@ -4,7 +4,7 @@
 //! Inside it, the blocks are priced between the duals and the best multipliers so far (Wentges), at
 //! a share that tunes itself (Pessoa, Sadykov, Uchoa and Vanderbeck).
 
-use hyperdp_core::{Number, Result};
+use hyperdp_base::{Number, Result};
 
 use super::model::{Multipliers, Offer, Pricer};
 use super::restricted::{Master, Mixture};

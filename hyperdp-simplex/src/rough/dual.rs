@@ -1,6 +1,6 @@
 //! The dual simplex method, with steepest-edge pricing and a ratio test that flips bounds.
 
-use hyperdp_core::Result;
+use hyperdp_base::Result;
 
 use super::state::{Rough, TINY, TOLERANCE};
 use crate::program::{Outcome, Place};

@@ -8,7 +8,7 @@ mod primal;
 mod scale;
 mod state;
 
-use hyperdp_core::Result;
+use hyperdp_base::Result;
 pub(crate) use state::Rough;
 
 use crate::program::Outcome;

@@ -2,7 +2,7 @@
 //!
 //! An edge is measured only once it is attractive, and its length is kept up to date from then on.
 
-use hyperdp_core::Result;
+use hyperdp_base::Result;
 
 use super::state::{Rough, TINY, TOLERANCE};
 use crate::program::{Outcome, Place};

@@ -1,6 +1,6 @@
 //! A scaled copy of the program in floats, its basis, and the steps that both methods share.
 
-use hyperdp_core::{Limits, Result};
+use hyperdp_base::{Limits, Result};
 
 use super::scale::{power_of_two, row_units};
 use crate::lu::{Floats, Lu, factor};

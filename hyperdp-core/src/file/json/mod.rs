@@ -13,7 +13,7 @@ use values::{Amount, Map, Word};
 pub(super) use write::write;
 
 use super::ModelFile;
-use crate::error::excerpt;
+use crate::excerpt;
 use crate::tags::{Member, Spelling, Tags};
 use crate::{Builder, Error, Limits, Number, Objective, Result, Sense, Variables, invalid};
 

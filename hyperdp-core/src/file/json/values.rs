@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::error::excerpt;
+use crate::excerpt;
 use crate::tags::Member;
 use crate::{Number, Result};
 
