@@ -7,10 +7,12 @@ mod error;
 pub mod io;
 mod limits;
 mod machine;
+mod meter;
 mod number;
 mod sense;
 
 pub use error::{Bytes, Error, Result, cycle_text, excerpt};
 pub use limits::Limits;
+pub use meter::Metered;
 pub use number::Number;
 pub use sense::Sense;

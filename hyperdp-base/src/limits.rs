@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::machine::free_memory;
+use crate::meter::{self, Account};
 use crate::{Error, Result};
 
 type ProgressFn = dyn Fn(&str, u64, Option<u64>) + Send + Sync;
@@ -18,7 +19,9 @@ thread_local! {
 /// What the calls inside [`Limits::run`] may spend.
 ///
 /// Outside any scope there is no time limit, and the memory limit is what the machine had free at
-/// the first call. The number of threads is that of the current [`rayon`] pool.
+/// the first call. A step that knows what it will need refuses beforehand. Under the
+/// [`Metered`](crate::Metered) allocator, every long loop also stops once the scope holds too much.
+/// The number of threads is that of the current [`rayon`] pool.
 ///
 /// ```
 /// # use hyperdp_base as hyperdp_core;
@@ -33,6 +36,8 @@ thread_local! {
 pub struct Limits {
     deadline: Option<Instant>,
     memory: Option<u64>,
+    /// Opened by the outermost [`run`](Self::run) with this `memory`.
+    account: Option<Arc<Account>>,
     stop: Option<Arc<AtomicBool>>,
     progress: Option<Arc<ProgressFn>>,
 }
@@ -53,7 +58,7 @@ impl Limits {
     /// Refuses any step that needs more than `bytes`.
     #[must_use]
     pub fn with_memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(bytes);
+        (self.memory, self.account) = (Some(bytes), None);
         self
     }
 
@@ -76,28 +81,41 @@ impl Limits {
 
     /// Runs `work` under these limits.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        struct Restore(Limits);
+        struct Restore(Limits, Option<Arc<Account>>);
         impl Drop for Restore {
             fn drop(&mut self) {
+                book();
                 CURRENT.set(std::mem::take(&mut self.0));
+                self.1.iter().for_each(|opened| opened.close());
             }
         }
-        let _restore = Restore(CURRENT.replace(self.clone()));
+        let opened = self.account.is_none().then(|| Arc::new(Account::open(self.memory.is_some())));
+        let scope = Self { account: self.account.clone().or(opened.clone()), ..self.clone() };
+        book();
+        let _restore = Restore(CURRENT.replace(scope), opened);
         work()
     }
 
-    /// Fails if the time is up or the stop flag is set.
+    /// Fails if the stop flag is set, the time is up, or the scope holds too much memory.
     pub fn check(&self) -> Result<()> {
         if self.stop.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Error::Interrupted);
         }
-        if self.time_left() == Some(Duration::ZERO) { Err(Error::TimeLimit) } else { Ok(()) }
+        if self.time_left() == Some(Duration::ZERO) {
+            return Err(Error::TimeLimit);
+        }
+        if meter::is_due() {
+            book();
+        }
+        let excess = self.account.as_ref().and_then(|account| account.excess(|| self.memory()));
+        excess.map_or(Ok(()), |held| self.require("the work", held.into()))
     }
 
-    /// [`check`](Self::check) at every 4096th `step`, for loops whose steps are short.
+    /// [`check`](Self::check) at every 4096th `step`, for loops whose steps are short, and sooner if
+    /// they allocate. The steps must be counted one by one.
     #[inline]
     pub fn check_step(&self, step: usize) -> Result<()> {
-        if step.is_multiple_of(4096) { self.check() } else { Ok(()) }
+        if step.is_multiple_of(4096) || meter::is_due() { self.check() } else { Ok(()) }
     }
 
     /// Reports progress, then [`check`](Self::check)s.
@@ -127,6 +145,11 @@ impl Limits {
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
+}
+
+/// Charges the scope in force on this thread with what the thread has allocated.
+fn book() {
+    CURRENT.with_borrow(|scope| meter::book(scope.account.as_deref()));
 }
 
 impl fmt::Debug for Limits {

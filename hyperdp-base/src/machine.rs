@@ -19,6 +19,11 @@ pub(crate) fn free_memory() -> u64 {
     .unwrap_or(16 << 30)
 }
 
+/// How much of the machine's memory this process has, where Linux tells.
+pub(crate) fn resident_memory() -> Option<u64> {
+    number_after("/proc/self/status", "VmRSS:").map(|kib| kib * 1024)
+}
+
 fn number_after(path: impl AsRef<Path>, key: &str) -> Option<u64> {
     let text = std::fs::read_to_string(path).ok()?;
     text.split_once(key)?.1.split_whitespace().next()?.parse().ok()

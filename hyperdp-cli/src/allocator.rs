@@ -6,10 +6,12 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use hyperdp_core::Metered;
+
 struct Exiting;
 
 #[global_allocator]
-static ALLOCATOR: Exiting = Exiting;
+static ALLOCATOR: Metered<Exiting> = Metered(Exiting);
 
 #[inline]
 fn granted(memory: *mut u8) -> *mut u8 {

@@ -45,9 +45,10 @@ impl Derivation {
         let mut demands: BTreeMap<StateId, u128> =
             graph.root().map(|root| (root, 1)).into_iter().collect();
         let mut flows = Vec::new();
-        while let Some((state, demand)) = demands.pop_last() {
+        for step in 0.. {
+            let Some((state, demand)) = demands.pop_last() else { break };
             let start = flows.len();
-            limits.check_step(start)?;
+            limits.check_step(step)?;
             choose(state, demand, &mut flows)?;
             for &(arc, flow) in flows[start..].iter().filter(|&&(_, flow)| flow > 0) {
                 for &tail in graph.tails(arc) {

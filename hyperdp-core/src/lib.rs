@@ -48,7 +48,7 @@ pub use formulation::Formulation;
 pub use graph::{ArcId, Arcs, Builder, Closure, Hypergraph, Model, NewArc, StateId};
 use hyperdp_base::io;
 #[doc(inline)]
-pub use hyperdp_base::{Error, Limits, Number, Result, Sense, excerpt, invalid};
+pub use hyperdp_base::{Error, Limits, Metered, Number, Result, Sense, excerpt, invalid};
 #[doc(inline)]
 pub use hyperdp_linear as linear;
 pub use objective::{Objective, Oracle, Solution};

@@ -1,6 +1,6 @@
 //! The double description method: the rays of a cone, kept up to date as constraints arrive.
 
-use hyperdp_core::{Number, Result};
+use hyperdp_core::{Limits, Number, Result};
 use rayon::prelude::*;
 
 use crate::bits::{self, Bits};
@@ -190,7 +190,11 @@ fn map_all<T: Sync, U: Send>(
     map: impl Fn(&T) -> U + Send + Sync,
 ) -> Vec<U> {
     if work > SHARED {
-        items.par_iter().map(map).collect()
+        // What the threads allocate counts against the caller's limits.
+        let (limits, share) =
+            (Limits::current(), items.len() / (16 * rayon::current_num_threads()));
+        let of_chunk = |chunk: &[T]| limits.run(|| Vec::from_iter(chunk.iter().map(&map)));
+        items.par_chunks(share.max(1)).flat_map_iter(of_chunk).collect()
     } else {
         items.iter().map(map).collect()
     }

@@ -1,12 +1,13 @@
 //! Runs Rust work without the GIL, under the caller's limits, and listening for Ctrl-C.
 
+use std::alloc::System;
 use std::cell::RefCell;
 use std::fmt::Debug;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
-use hyperdp_core::{Error, Limits, Result};
+use hyperdp_core::{Error, Limits, Metered, Result};
 use pyo3::exceptions::{PyOverflowError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::ThreadPool;
@@ -24,6 +25,9 @@ pyo3::create_exception!(
     PyRuntimeError,
     "A limit on time, memory or size was reached."
 );
+
+#[global_allocator]
+static ALLOCATOR: Metered<System> = Metered(System);
 
 thread_local! {
     static SCOPES: RefCell<Vec<Limits>> = RefCell::default();

@@ -23,7 +23,8 @@ pub struct Ranking<'g> {
     /// With distinct points, a linear hash of the point of each state's best derivation.
     best_hashes: Option<Vec<u64>>,
     next_rank: usize,
-    entries: usize,
+    /// About how much memory the lists hold.
+    bytes: usize,
 }
 
 /// A derivation of a state: an arc, and which derivation each tail uses.
@@ -32,7 +33,7 @@ struct Entry {
     slack: IBig,
     arc: ArcId,
     /// Positions of tails and their ranks, in order, without those of rank 0.
-    ranks: Vec<(usize, usize)>,
+    ranks: Box<[(usize, usize)]>,
 }
 
 /// The derivations of one state.
@@ -51,6 +52,10 @@ impl List {
 }
 
 impl Entry {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.ranks) + 16
+    }
+
     fn rank_at(&self, position: usize) -> usize {
         self.ranks.binary_search_by_key(&position, |rank| rank.0).map_or(0, |at| self.ranks[at].1)
     }
@@ -84,7 +89,7 @@ impl Hypergraph {
             lists: HashMap::default(),
             best_hashes: None,
             next_rank: 0,
-            entries: 0,
+            bytes: 0,
         })
     }
 
@@ -115,11 +120,11 @@ impl Ranking<'_> {
     /// Works until `state` has a derivation of this rank or is known to have none.
     fn settle(&mut self, state: StateId, rank: usize) -> Result<()> {
         let limits = Limits::current();
-        let mut stack = vec![(state, rank)];
+        let (mut stack, mut steps) = (vec![(state, rank)], 0);
         while let Some(&(state, rank)) = stack.last() {
-            self.entries += 1;
-            limits.check_step(self.entries)?;
-            limits.require("ranking the solutions", 48 * self.entries as u128)?;
+            steps += 1;
+            limits.check_step(steps)?;
+            limits.require("ranking the solutions", self.bytes as u128)?;
             let list = self.open(state);
             if list.settles(rank) {
                 stack.pop();
@@ -136,10 +141,10 @@ impl Ranking<'_> {
     fn open(&mut self, state: StateId) -> &mut List {
         self.lists.entry(state).or_insert_with(|| {
             let entry = |arc| {
-                Reverse(Entry { slack: self.values.slack(state, arc), arc, ranks: Vec::new() })
+                Reverse(Entry { slack: self.values.slack(state, arc), arc, ranks: Box::default() })
             };
             let candidates: BinaryHeap<_> = self.graph.arcs_into(state).map(entry).collect();
-            self.entries += candidates.len();
+            self.bytes += 2 * size_of::<List>() + candidates.len() * size_of::<Entry>();
             List {
                 found: Vec::new(),
                 ranks_by_hash: HashMap::default(),
@@ -165,11 +170,11 @@ impl Ranking<'_> {
             }
             if let Some((worse, _)) = below.found.get(rank + 1) {
                 let slack = &entry.slack + &worse.slack - &below.found[rank].0.slack;
-                let mut ranks = entry.ranks.clone();
-                ranks.pop_if(|last| last.0 == position);
-                ranks.push((position, rank + 1));
-                self.entries += 1;
-                self.open(state).candidates.push(Reverse(Entry { slack, arc: entry.arc, ranks }));
+                let earlier = entry.ranks.iter().copied().filter(|known| known.0 < position);
+                let ranks = earlier.chain([(position, rank + 1)]).collect();
+                let successor = Entry { slack, arc: entry.arc, ranks };
+                self.bytes += successor.bytes();
+                self.open(state).candidates.push(Reverse(successor));
             }
         }
         None
@@ -197,6 +202,7 @@ impl Ranking<'_> {
             let list = self.open(state);
             list.ranks_by_hash.entry(hash).or_default().push(list.found.len());
         }
+        self.bytes += entry.bytes();
         self.open(state).found.push((entry, hash));
         Ok(())
     }

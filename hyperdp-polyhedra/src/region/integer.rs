@@ -89,6 +89,7 @@ impl<'a> IntegerPoints<'a> {
         loop {
             self.nodes += 1;
             limits.check()?;
+            limits.require("listing integer points", 64 * (path.len() + open.len()) as u128)?;
             match visit(self)? {
                 Next::Close => {}
                 Next::Stop => (open, is_done) = (Vec::new(), true),
