@@ -31,18 +31,20 @@ fn number_after(path: impl AsRef<Path>, key: &str) -> Option<u64> {
 
 /// The least limit of the `groups`, in either version, and of those above them. Slurm and systemd
 /// set it some levels up, and a container sees its own group as the `root`.
+/// Past `memory.high` a process is not killed, but all but stopped.
 fn group_limit(groups: &str, root: &Path) -> Option<u64> {
     let of_line = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (folder, file) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
+        let (folder, files) = match controllers {
+            "" => (root.to_owned(), ["memory.max", "memory.high"].as_slice()),
             _ if controllers.split(',').any(|own| own == "memory") => {
-                (root.join("memory"), "memory.limit_in_bytes")
+                (root.join("memory"), ["memory.limit_in_bytes"].as_slice())
             }
             _ => return None,
         };
         let levels = Path::new(group.trim_start_matches('/')).ancestors();
-        levels.filter_map(|level| number_after(folder.join(level).join(file), "")).min()
+        let paths = levels.flat_map(|level| files.iter().map(move |file| level.join(file)));
+        paths.filter_map(|path| number_after(folder.join(path), "")).min()
     };
     groups.lines().filter_map(of_line).min()
 }
@@ -59,6 +61,9 @@ mod tests {
             ("system.slice/job_7/memory.max", "4000\n"),
             ("system.slice/job_7/step_0/memory.max", "max\n"),
             ("system.slice/job_8/memory.max", "1"),
+            ("system.slice/job_9/memory.max", "7000"),
+            ("system.slice/job_9/memory.high", "2000\n"),
+            ("system.slice/job_7/memory.high", "max\n"),
             ("memory/memory.limit_in_bytes", "8000"),
             ("memory/slurm/job_7/memory.limit_in_bytes", "3000"),
             ("memory/slurm/job_7/task/memory.limit_in_bytes", "9223372036854771712"),
@@ -71,6 +76,7 @@ mod tests {
             ("0::/system.slice/job_7/step_0", Some(4000)),
             ("5:cpu,cpuacct:/system.slice\n4:memory:/slurm/job_7/task\n0::/", Some(3000)),
             ("4:memory:/docker/not-mounted-here", Some(8000)),
+            ("0::/system.slice/job_9/step_0", Some(2000)),
             ("0::/user.slice", None),
         ] {
             assert_eq!(group_limit(groups, root.path()), expected, "{groups}");
