@@ -52,17 +52,19 @@ fn dot(entries: &[(usize, Number)], dense: &[Number]) -> Number {
 }
 
 impl<'a> Exact<'a> {
-    /// Slacks take the place of dependent columns.
+    /// Slacks take the place of dependent columns, unless an exact pivot has shown that the basis
+    /// `is_regular`.
     pub(crate) fn new(
         variables: &'a [Variable],
         rows: usize,
         mut places: Vec<Place>,
+        is_regular: bool,
     ) -> Result<Self> {
         let is_basic = |index: &usize| places[*index] == Place::Basic;
         let basic: Vec<usize> = (rows..variables.len()).filter(is_basic).collect();
         let open: Vec<bool> = (0..rows).map(|slack| !is_basic(&slack)).collect();
         let columns: Vec<_> = basic.iter().map(|&index| &variables[index].entries[..]).collect();
-        let (lifter, pivots) = Lifter::new(&columns, &open)?;
+        let (lifter, pivots) = Lifter::new(&columns, &open, is_regular)?;
         let mut basis: Vec<usize> = (0..rows).collect();
         for (index, row) in basic.into_iter().zip(pivots) {
             match row {
@@ -211,7 +213,7 @@ impl<'a> Exact<'a> {
         let mut places = std::mem::take(&mut self.places);
         places[entering] = Place::Basic;
         places[leaving] = Place::at(is_upper);
-        let next = Self::new(self.variables, self.basis.len(), places)?;
+        let next = Self::new(self.variables, self.basis.len(), places, true)?;
         let stalled = if room.is_zero() { self.stalled + 1 } else { 0 };
         *self = Self { stalled, work: self.work + 3 * next.work, ..next };
         Ok(true)

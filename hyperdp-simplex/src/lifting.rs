@@ -50,10 +50,12 @@ pub(crate) struct Lifter {
 }
 
 impl Lifter {
-    /// As [`factor`].
+    /// As [`factor`]. A prime that divides the determinant makes columns seem dependent. That does no
+    /// harm to a starting basis, but for one that `is_regular` further primes are taken until one shows it.
     pub(crate) fn new(
         columns: &[&[(usize, Number)]],
         open: &[bool],
+        is_regular: bool,
     ) -> Result<(Self, Vec<Option<usize>>)> {
         let limits = Limits::current();
         let whole = |column: &&[(usize, Number)]| {
@@ -62,21 +64,17 @@ impl Lifter {
             (column.iter().map(|(row, value)| (*row, value.in_units(&unit))).collect(), scale)
         };
         let whole: Vec<(Vec<_>, Number)> = columns.iter().map(whole).collect();
-        // A prime may divide the determinant, so dependence is believed only if all agree.
-        let mut best: Option<(usize, _, _, _)> = None;
-        for field in Residues::ALL {
+        let mut fields = Residues::all();
+        let (field, lu, rows) = loop {
+            let field = fields.next().expect("no determinant that fits in memory has them all");
             let reduced = |entry: &(usize, IBig)| (entry.0 as u32, residue(&entry.1, field));
             let reduced = whole.iter().map(|column| column.0.iter().map(reduced).collect());
             let (lu, rows) = factor(field, reduced.collect(), open, &limits)?;
-            let rank = rows.iter().flatten().count();
-            if best.as_ref().is_none_or(|&(most, ..)| rank > most) {
-                best = Some((rank, field, lu, rows));
+            if !is_regular || rows.iter().all(Option::is_some) {
+                break (field, lu, rows);
             }
-            if rank == columns.len() {
-                break;
-            }
-        }
-        let (_, field, lu, rows) = best.expect("there are primes");
+            limits.check()?;
+        };
         let columns = (0..open.len()).map(|row| vec![(row, IBig::ONE)]).collect();
         let mut lifter = Self { field, lu, columns, scales: vec![Number::ONE; open.len()], limits };
         for (column, row) in whole.into_iter().zip(&rows) {

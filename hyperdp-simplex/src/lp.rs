@@ -198,7 +198,7 @@ impl Lp {
 
     /// The current basis in rationals, to pivot on step by step.
     pub fn exact(&self) -> Result<Exact<'_>> {
-        Exact::new(&self.variables, self.rows, self.places().to_vec())
+        Exact::new(&self.variables, self.rows, self.places().to_vec(), false)
     }
 
     /// Solves in rationals, from the current basis.

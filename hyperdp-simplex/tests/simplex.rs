@@ -199,11 +199,13 @@ fn a_branch_takes_few_pivots_from_the_old_basis() {
 }
 
 #[test]
-fn a_determinant_that_a_prime_of_the_lifting_divides_is_no_obstacle() {
-    let prime = Number::from((1i64 << 61) - 229);
+fn a_determinant_that_the_primes_of_the_lifting_divide_is_no_obstacle() {
+    // Every odd number in a stretch that holds the first 40 primes.
+    let odd = (229..2000).step_by(2).map(|c| Number::from((1i64 << 61) - c));
+    let product = odd.fold(Number::ONE, |product, factor| product * factor);
     let mut lp = Lp::new([Bounds::equal_to(1)]);
-    lp.add_column(Bounds::FREE, Number::ZERO, vec![(0, prime.clone())]);
-    assert_eq!(lp.solve().unwrap().point.get(0), Number::ONE / prime);
+    lp.add_column(Bounds::FREE, Number::ZERO, vec![(0, product.clone())]);
+    assert_eq!(lp.solve().unwrap().point.get(0), Number::ONE / product);
 }
 
 /// Blocks whose patterns are all listed, as the columns of a system.

@@ -48,9 +48,26 @@ impl Field for Floats {
 pub(crate) struct Residues(u64);
 
 impl Residues {
-    /// Each modulus is prime. A determinant that one divides is tried with the next.
-    pub(crate) const ALL: [Self; 6] =
-        [Self(229), Self(259), Self(283), Self(339), Self(391), Self(403)];
+    /// Every prime below `2^61 - 228`, downwards, as far as `product` can go: 25 million of them.
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        let further = (231..1 << 30).step_by(2).map(Self).filter(|field| field.is_prime());
+        std::iter::once(Self(229)).chain(further)
+    }
+
+    /// The Miller-Rabin test, with bases that decide every number of 64 bits.
+    fn is_prime(self) -> bool {
+        let minus_one = self.prime() - 1;
+        let (twos, odd) = (minus_one.trailing_zeros(), minus_one >> minus_one.trailing_zeros());
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| {
+            let raise = |power: u64, bit: u32| {
+                self.product(self.product(power, power), if odd >> bit & 1 == 1 { base } else { 1 })
+            };
+            let power = (0..61).rev().fold(1, raise);
+            let squares =
+                std::iter::successors(Some(power), |&last| Some(self.product(last, last)));
+            power == 1 || squares.take(twos as usize).any(|square| square == minus_one)
+        })
+    }
 
     #[inline(always)]
     pub(crate) fn prime(self) -> u64 {
@@ -89,5 +106,16 @@ impl Field for Residues {
     #[inline(always)]
     fn size(self, a: u64) -> f64 {
         if a == 0 { 0.0 } else { 1.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_moduli_are_the_primes_that_sympy_lists() {
+        let first = Vec::from_iter(Residues::all().take(10).map(|field| field.0));
+        assert_eq!(first, [229, 259, 283, 339, 391, 403, 465, 531, 579, 675]);
     }
 }
