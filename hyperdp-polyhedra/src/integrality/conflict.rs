@@ -9,7 +9,8 @@ use crate::cone::primitive;
 /// Rows and bounds that no point meets together, though one does if any is dropped.
 ///
 /// A positive multiplier takes the upper end of its row or variable, and a negative one the lower.
-/// The variables then cancel, and leave `0 <= -gap`.
+/// The variables then cancel, and leave `0 <= -gap`. The largest multiplier is 1 in size, so the gap
+/// is in the units of its row or variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Conflict {
@@ -123,11 +124,14 @@ impl Conflict {
         if gap.signum() <= 0 || !sums.iter().all(Number::is_zero) {
             return Err(unproved());
         }
+        let largest = members.iter().map(|member| member.multiplier.abs()).max();
+        let largest = largest.expect("a gap needs a member");
         let of_kind = |is_row: bool| {
             let members = members.iter().filter(|member| member.is_row == is_row);
-            members.map(|member| (member.index, member.multiplier.clone())).collect()
+            members.map(|member| (member.index, &member.multiplier / &largest)).collect()
         };
         let is_within_rounding = may_be_rounded && &gap * Number::from(1_000_000) <= size;
+        let gap = gap / &largest;
         Ok(Self { rows: of_kind(true), bounds: of_kind(false), gap, is_within_rounding })
     }
 }

@@ -96,6 +96,8 @@ pub(crate) fn assert_witness(system: &LinearSystem, witness: &Witness) {
 
 /// The members add up to a falsehood, and have no other dependency, so any fewer can be met.
 pub(crate) fn assert_conflict(system: &LinearSystem, conflict: &Conflict) {
+    let sizes = conflict.rows.iter().chain(&conflict.bounds).map(|member| member.1.abs());
+    assert_eq!(sizes.max(), Some(Number::ONE));
     let (count, terms) = (system.columns().len(), system.row_terms());
     let rows =
         conflict.rows.iter().map(|(at, times)| (terms[*at].clone(), &system.rows()[*at], times));
