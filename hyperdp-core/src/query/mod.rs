@@ -10,6 +10,7 @@ mod solve;
 mod sweep;
 mod tape;
 mod values;
+mod within;
 
 pub use best::Ranking;
 pub use outside::Expectations;

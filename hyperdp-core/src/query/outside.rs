@@ -47,7 +47,8 @@ impl Hypergraph {
 
     /// The smallest hypergraph that keeps every solution whose objective is `bound` or better.
     ///
-    /// Its arcs can still combine into worse solutions.
+    /// Its arcs can still combine into worse solutions, which [`count_within`](Self::count_within)
+    /// leaves out.
     pub fn filter(&self, objective: &Objective, bound: impl Into<Number>) -> Result<Self> {
         let (bound, sign) = (bound.into(), objective.sense().sign());
         let within = |best: &Number| (best - &bound).signum() * sign.signum() <= 0;

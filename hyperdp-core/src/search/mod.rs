@@ -44,7 +44,7 @@ use crate::{
 /// assert_eq!(search.audit()?, None);
 /// let found = search.solve()?;
 /// assert_eq!((found.status, found.solution.unwrap().objective), (Status::Optimal, 22.into()));
-/// assert_eq!(search.compile_within(20)?.count()?, 2);
+/// assert_eq!(search.compile_within(20)?.count_within(&Objective::maximize(profits), 20)?, 2);
 /// # Ok::<(), hyperdp_core::Error>(())
 /// ```
 pub struct Search<'a, M: Model> {

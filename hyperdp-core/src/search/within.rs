@@ -13,8 +13,8 @@ impl<M: Model> Search<'_, M> {
     /// The smallest hypergraph that holds every solution whose objective is `value` or better.
     ///
     /// It is what [`Hypergraph::filter`] would leave of the whole, which is never stored. As there,
-    /// its arcs can still combine into worse solutions. Dominance would lose solutions, so only the
-    /// bound is used.
+    /// its arcs can still combine into worse solutions, which [`Hypergraph::count_within`] leaves out.
+    /// Dominance would lose solutions, so only the bound is used.
     pub fn compile_within(&self, value: impl Into<Number>) -> Result<Hypergraph> {
         let (most, expander) = (self.signed(value.into()), &mut Expander::new(self)?);
         let (mut descent, mut kept) = (Descent::new(expander, true, false)?, Choices::default());

@@ -127,6 +127,15 @@ fn the_outside_pass_and_filtering_match_enumeration() {
             .unwrap()
             .map(|solution| solution.unwrap().objective.to_i64().unwrap());
         assert!(kept.take_while(within).eq(trees.iter().map(|tree| tree.value).take_while(within)));
+        for tree in [&trees[0], &trees[trees.len() / 3], &trees[trees.len() - 1]] {
+            for half in -1..=1 {
+                let good = trees
+                    .iter()
+                    .filter(|other| sign * (2 * (other.value - tree.value) - half) >= 0);
+                let value = Number::from(2 * tree.value + half) / Number::from(2);
+                assert_eq!(graph.count_within(&objective, value).unwrap(), good.count() as i64);
+            }
+        }
         assert_eq!(graph.filter(&objective, trees[0].value + sign).unwrap().root(), None);
     }
 }
