@@ -42,7 +42,13 @@ impl<'a> Written<'a> {
         let (limits, mut system) = (Limits::current(), layout.rows.clone());
         system.sense = layout.sense;
         let mut places = vec![None; layout.variable_count()];
-        layout.places.iter().enumerate().for_each(|(column, &place)| places[place] = Some(column));
+        for (column, &place) in layout.places.iter().enumerate() {
+            let first = *places[place].get_or_insert(column);
+            if first != column {
+                let terms = [(first, Number::ONE), (column, -Number::ONE)];
+                system.add_row(format!("same_{}", column + 1), Bounds::equal_to(0), terms);
+            }
+        }
         let place = |(total, known): (usize, Option<usize>)| {
             known.unwrap_or_else(|| system.add_column(layout.totals.name(total), Column::default()))
         };

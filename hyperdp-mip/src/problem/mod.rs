@@ -105,11 +105,11 @@ impl<'a> Problem<'a> {
         self.scale = layout.sense.sign() * denominator;
         let scale = if has_costs { self.scale.clone() } else { Number::ZERO };
         for (&place, column) in layout.places.iter().zip(layout.rows.columns()) {
-            self.columns[place] = Column::new(
-                column.bounds.clone(),
-                &column.cost * &scale,
-                is_integer && column.integer,
-            );
+            // Several columns may name one total.
+            let known = &mut self.columns[place];
+            known.bounds = known.bounds.intersect(&column.bounds);
+            known.cost += &column.cost * &scale;
+            known.integer |= is_integer && column.integer;
         }
 
         for (position, (block, graph)) in layout.blocks.iter().zip(graphs).enumerate() {
@@ -201,13 +201,14 @@ impl<'a> Problem<'a> {
         for (index, (terms, bounds)) in
             layout.rows.row_terms().into_iter().zip(layout.rows.rows()).enumerate()
         {
+            let terms = terms.into_iter().map(|(column, value)| (layout.places[column], value));
+            let terms = summed(terms.collect());
             let divisor = match &terms[..] {
                 [] => Number::ONE,
                 [(_, factor)] => factor.clone(),
                 _ => terms.iter().fold(Number::ZERO, |divisor, term| divisor.gcd(&term.1)),
             };
-            let terms =
-                terms.into_iter().map(|(column, value)| (layout.places[column], value / &divisor));
+            let terms = terms.into_iter().map(|(variable, value)| (variable, value / &divisor));
             self.add_row(
                 terms.collect(),
                 bounds.solve_for(&divisor, &Number::ZERO),

@@ -3,6 +3,7 @@
 mod constrained;
 mod elimination;
 mod linked;
+mod meaning;
 mod options;
 mod wide;
 
