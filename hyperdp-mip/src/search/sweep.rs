@@ -258,7 +258,7 @@ impl Sweeper {
         };
         let objective = |shift: i32| {
             Objective::minimize(costs.iter().map(|cost| cost.shifted(-shift)))
-                .with_arc_weight(arc_weight.clone())
+                .with_arc_weight(&arc_weight / Number::ONE.shifted(shift))
         };
         let mut shift = if exactly { 0 } else { shortened(49) };
         let mut found = model.solve(&objective(shift));

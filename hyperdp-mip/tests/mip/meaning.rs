@@ -31,3 +31,33 @@ fn columns_that_share_a_name_are_one_total() {
         assert_eq!(value(&solve_linear(written.system()).unwrap()), Some(optimum.into()));
     }
 }
+
+/// Switching `x` on has a cost of its own, beside that of the variable.
+struct Switch(Number);
+
+impl Oracle for Switch {
+    fn variables(&self) -> Variables {
+        Variables::named(["x"]).with_full_hull(0..=1)
+    }
+
+    fn solve(&self, objective: &Objective) -> Result<Option<Solution>> {
+        let on = &objective.costs_for(&self.variables())?[0] + &self.0 * objective.arc_weight();
+        let x = i128::from((&on * objective.sense().sign()).signum() < 0);
+        let mut best = Solution::new(on * Number::from(x), vec![x]);
+        best.arc_cost = &self.0 * Number::from(x);
+        Ok(Some(best))
+    }
+
+    fn arc_cost_step(&self) -> Option<Number> {
+        Some(Number::ONE)
+    }
+}
+
+#[test]
+fn an_oracle_s_own_costs_are_scaled_with_those_of_its_variables() {
+    let unit = Number::from(1i64 << 60);
+    let (switch, none) = (Switch(unit.clone()), LinearSystem::default());
+    let block = Block::new(&switch, &Objective::minimize([&unit * Number::from(-3)]));
+    let outcome = Linked::new([block], &none).unwrap().solve().unwrap();
+    assert_eq!(value(&outcome), Some(unit * Number::from(-2)));
+}
