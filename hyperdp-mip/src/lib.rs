@@ -39,7 +39,7 @@ mod search;
 mod written;
 
 pub use attach::Attached;
-pub use backend::{Answer, MipSolver, SOLVER, solve_linear};
+pub use backend::{Answer, MipSolver, SOLVER, SolverOptions, solve_linear};
 pub use block::Block;
 pub use constrained::Constrained;
 pub use file::BlocksFile;

@@ -308,7 +308,11 @@ impl<'a> Linked<'a> {
             Ok(Word::Believed { is_final }) => {
                 (outcome.exact, outcome.reason) =
                     (false, Some(format!("it rests on the tolerances of {}", solver.name())));
-                if is_final { Ok(Stop::Done) } else { Err(Error::TimeLimit) }
+                match is_final {
+                    true => Ok(Stop::Done),
+                    false if search.is_near_enough() => Ok(Stop::Gap),
+                    false => Err(Error::TimeLimit),
+                }
             }
             Ok(Word::Unneeded(stop)) => Ok(stop),
             Err(error @ (Error::Numerical(_) | Error::Memory { .. })) => {

@@ -30,7 +30,7 @@ pub(crate) fn graphs<'a>(layout: &Layout<'a>) -> Result<Vec<Cow<'a, Hypergraph>>
 /// The solver's word on the relaxation.
 pub(crate) fn relax(layout: &Layout<'_>, solver: &dyn MipSolver) -> Result<Outcome> {
     let written = Written::new(layout, graphs(layout)?, false)?.relaxed();
-    let mut outcome = solve_with(solver, written.system())?;
+    let mut outcome = solve_with(solver, written.system(), 0.0)?;
     outcome.solution = outcome
         .solution
         .map(|found| written.assignment(layout, found.objective, &found.point))
@@ -110,7 +110,7 @@ fn solve_remainder(
         graphs.iter().map(|graph| graph.arc_count()).sum::<usize>()
     );
     let written = Written::new(layout, graphs, true)?;
-    let outcome = solve_with(solver, written.system())?;
+    let outcome = solve_with(solver, written.system(), search.gap)?;
     let as_cost = |value: &Number| (value - &layout.rows.offset) * &problem.scale;
     if let Some(found) = outcome.solution {
         let unusable = |why: &dyn std::fmt::Display| {

@@ -18,6 +18,24 @@ pub trait MipSolver {
     /// Solves `system` with no gap, or stops after `time`. After
     /// [`Error::Numerical`](hyperdp_core::Error::Numerical), the exact search goes on without it.
     fn solve(&self, system: &LinearSystem, time: Option<Duration>) -> Result<Answer>;
+
+    /// As [`solve`](Self::solve), which it calls by default, for a solver that can be told more. It
+    /// should also stop once [`Limits::check`](hyperdp_core::Limits::check) tells of an interrupt.
+    fn solve_with(&self, system: &LinearSystem, options: &SolverOptions) -> Result<Answer> {
+        self.solve(system, options.time)
+    }
+}
+
+/// What a [`MipSolver`] may spend, and how near it need come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SolverOptions {
+    /// The time that is left.
+    pub time: Option<Duration>,
+    /// How many threads it may use.
+    pub threads: usize,
+    /// It may call a solution optimal that is within this share of the [`Answer::bound`].
+    pub gap: f64,
 }
 
 /// What a [`MipSolver`] found. Make one from a [`Status`], and set the fields that are known.
@@ -28,7 +46,7 @@ pub struct Answer {
     pub status: Status,
     /// The best value found for each column.
     pub values: Option<Vec<f64>>,
-    /// At a limit, a bound on the objective without its offset.
+    /// At a limit or a gap, a bound on the objective without its offset.
     pub bound: Option<f64>,
 }
 

@@ -1,12 +1,10 @@
 //! microlp, which is pure Rust.
 
-use std::time::Duration;
-
 use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Number, Result, Sense};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::answer::Answer;
+use super::answer::{Answer, SolverOptions};
 use crate::Status;
 
 pub(super) const NAME: &str = "microlp";
@@ -14,7 +12,7 @@ pub(super) const NAME: &str = "microlp";
 pub(super) fn solve(
     system: &LinearSystem,
     rows: &[Vec<(usize, Number)>],
-    time: Option<Duration>,
+    options: &SolverOptions,
 ) -> Result<Answer> {
     let direction = if system.sense == Sense::Minimize {
         OptimizationDirection::Minimize
@@ -50,7 +48,7 @@ pub(super) fn solve(
             .filter(|side| side.1.is_finite())
             .for_each(|(relation, side)| problem.add_constraint(&terms, relation, side));
     }
-    time.into_iter().for_each(|time| problem.set_time_limit(time));
+    options.time.into_iter().for_each(|time| problem.set_time_limit(time));
     let outcome = match problem.solve() {
         Ok(outcome) => outcome,
         Err(microlp::Error::Infeasible) => return Ok(Status::Infeasible.into()),

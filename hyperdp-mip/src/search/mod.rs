@@ -91,7 +91,7 @@ impl<'a> Search<'a> {
         self.root.iter().flat_map(|root| &root.0.tapes).map(Option::as_deref)
     }
 
-    fn is_near_enough(&self) -> bool {
+    pub(crate) fn is_near_enough(&self) -> bool {
         let (record, problem) = (&self.solver.record, self.solver.record.problem);
         record.best.as_ref().zip(record.proven()).is_some_and(|(best, bound)| {
             let (value, bound) = (problem.reported(&best.0), problem.reported(bound));
