@@ -1,5 +1,6 @@
 //! CPLEX's LP format.
 
+mod context;
 mod keywords;
 mod read;
 mod tokens;

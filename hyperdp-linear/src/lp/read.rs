@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::keywords::{self, Context, Meaning, Section};
+use super::context::{Context, Meaning};
+use super::keywords::{self, Section};
 use super::tokens::{Dialect, Kind, Token, Tokens, is_standard, is_word};
 use crate::conventions::Reading;
 use crate::literals::{Literals, Side, is_infinity};
