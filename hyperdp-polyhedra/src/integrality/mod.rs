@@ -9,10 +9,10 @@ mod lattice;
 mod network;
 mod part;
 mod recognize;
-mod search;
 mod standard;
 mod start;
 mod verdict;
+mod walk;
 
 pub use conflict::Conflict;
 use hyperdp_core::linear::{LinearModel, LinearSystem};
@@ -123,7 +123,10 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
     // The verdict goes by the most general method that it needed.
     let ranks = [Method::Enumeration, Method::Decomposition, Method::Network, Method::Flow];
     let method = ranks.into_iter().find(|&method| proofs.iter().any(|own| own.method == method));
-    Ok(Verdict { proofs, ..Verdict::new(Integrality::Integral, method.unwrap_or(Method::Search)) })
+    Ok(Verdict {
+        proofs,
+        ..Verdict::new(Integrality::Integral, method.unwrap_or(Method::VertexWalk))
+    })
 }
 
 /// Puts a part's proof in terms of the whole system.
@@ -187,7 +190,7 @@ fn extend(
     for (at, (place, part)) in places.iter().zip(parts).enumerate() {
         let Some(own) = (if at == found_in { Some(witness.clone()) } else { part.corner()? })
         else {
-            return empty(place, Method::Search, part.conflict(None));
+            return empty(place, Method::VertexWalk, part.conflict(None));
         };
         whole.is_vertex &= own.is_vertex;
         for ((&column, value), cost) in place.columns.iter().zip(own.point).zip(own.objective) {

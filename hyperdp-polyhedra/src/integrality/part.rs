@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use hyperdp_core::linear::{LinearModel, LinearSystem};
 use hyperdp_core::{Error, Limits, Number, Result};
 
-use super::search::Search;
 use super::standard::{Range, Standard};
+use super::walk::VertexWalk;
 use super::{Conflict, Finding, Method, Structure, Witness, enumerate, network, recognize};
 use crate::PieceKind;
 use crate::lines::Component;
@@ -43,7 +43,7 @@ pub(super) struct Part<'a> {
     standard: Option<Standard>,
     /// Pairs of a column and a row, for the search's first basis.
     start: Vec<(usize, usize)>,
-    search: Option<Box<Search<'a>>>,
+    search: Option<Box<VertexWalk<'a>>>,
 }
 
 /// The rows and columns of `component`, without names.
@@ -109,14 +109,15 @@ impl<'a> Part<'a> {
         Ok(Some((method, if refutation.is_some() { Finding::Empty(refutation) } else { integral })))
     }
 
-    fn searcher(&mut self) -> Result<&mut Search<'a>> {
+    fn searcher(&mut self) -> Result<&mut VertexWalk<'a>> {
         let system = self.system;
         if self.search.is_none() {
             let bytes =
                 400 * (system.column_count() + system.row_count()) + 80 * system.nonzero_count();
             Limits::current().require("the search for a vertex", bytes as u128)?;
         }
-        let new = || Box::new(Search::new(system, self.required.clone(), &self.start, self.seed));
+        let new =
+            || Box::new(VertexWalk::new(system, self.required.clone(), &self.start, self.seed));
         Ok(self.search.get_or_insert_with(new))
     }
 
@@ -126,12 +127,12 @@ impl<'a> Part<'a> {
             None if self.required.contains(&true) => None,
             None => Some(Finding::Integral(Vec::new(), Structure::Continuous)),
         }
-        .map(|found| (Method::Search, found)))
+        .map(|found| (Method::VertexWalk, found)))
     }
 
     fn search(&mut self, attempts: usize) -> Outcome {
         let witness = self.searcher()?.run(attempts)?;
-        Ok(witness.map(|witness| (Method::Search, Finding::Fractional(witness))))
+        Ok(witness.map(|witness| (Method::VertexWalk, Finding::Fractional(witness))))
     }
 
     fn enumerate(&self, budget: u64) -> Outcome {

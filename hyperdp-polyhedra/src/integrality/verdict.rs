@@ -32,7 +32,7 @@ pub enum Method {
     /// The matrix, or its transpose, is that of a network, so it is totally unimodular.
     Network,
     /// The exact simplex method, guided by floats.
-    Search,
+    VertexWalk,
     /// A list of all vertices.
     Enumeration,
     /// Nothing did.
@@ -122,7 +122,7 @@ impl fmt::Display for Method {
             Self::Flow => "flow-structure",
             Self::Network => "network-flow",
             Self::Decomposition => "unimodular-decomposition",
-            Self::Search => "vertex-search",
+            Self::VertexWalk => "vertex-search",
             Self::Enumeration => "enumeration",
             Self::None => "none",
         })

@@ -42,7 +42,7 @@ pub(super) fn separate(
     }
     starts.sort_by_key(|[near, _]| std::cmp::Reverse(near.len()));
 
-    let mut search = Search { pattern, rank, effort, parents: vec![0; pattern.len()] };
+    let mut search = Separator { pattern, rank, effort, parents: vec![0; pattern.len()] };
     for [near, far] in starts {
         let rest = &order[near.len() + far.len()..];
         let more: Vec<Vec<usize>> = match rank.saturating_sub(near.len()) {
@@ -64,7 +64,7 @@ pub(super) fn separate(
     Ok(None)
 }
 
-struct Search<'a> {
+struct Separator<'a> {
     pattern: &'a Pattern,
     rank: usize,
     effort: &'a mut Effort,
@@ -79,7 +79,7 @@ struct Pivot {
     line: Bits,
 }
 
-impl Search<'_> {
+impl Separator<'_> {
     /// Sets `line` to the vertices that would raise the rank if they were near and `vertex` far.
     fn forced_by(&self, vertex: usize, pivots: &[Pivot], line: &mut [u64]) {
         line.copy_from_slice(&self.pattern.neighbours[vertex]);

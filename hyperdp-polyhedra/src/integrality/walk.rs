@@ -15,7 +15,7 @@ const BUDGET: usize = 6_000_000_000;
 /// With more rows than this, degenerate pivots would use up the budget unless bounds are loosened.
 const LARGE: usize = 300;
 
-pub(super) struct Search<'a> {
+pub(super) struct VertexWalk<'a> {
     system: &'a LinearSystem,
     required: Vec<bool>,
     /// The system with the current objective, to walk on in floats, and without one, to be sure of a basis.
@@ -31,7 +31,7 @@ pub(super) struct Search<'a> {
     attempts: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> VertexWalk<'a> {
     /// `start` pairs columns with rows, for the first basis.
     pub(super) fn new(
         system: &'a LinearSystem,
