@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::{ArcId, Error, Hypergraph, Limits, Number, Objective, Result, Solution, StateId};
+use crate::traceback::{Demands, too_often, trace_back};
+use crate::{ArcId, Error, Hypergraph, Number, Objective, Result, Solution, StateId};
 
 /// The arcs of a solution and how often each is used: an integer flow.
 ///
@@ -39,24 +40,10 @@ impl Derivation {
     /// `demand` copies of a state among its arcs.
     pub(crate) fn grow(
         graph: &Hypergraph,
-        mut choose: impl FnMut(StateId, u128, &mut Vec<(ArcId, u128)>) -> Result<()>,
+        choose: impl FnMut(StateId, u128, &mut Vec<(ArcId, u128)>) -> Result<()>,
     ) -> Result<Self> {
-        let limits = Limits::current();
-        let mut demands: BTreeMap<StateId, u128> =
-            graph.root().map(|root| (root, 1)).into_iter().collect();
         let mut flows = Vec::new();
-        for step in 0.. {
-            let Some((state, demand)) = demands.pop_last() else { break };
-            let start = flows.len();
-            limits.check_step(step)?;
-            choose(state, demand, &mut flows)?;
-            for &(arc, flow) in flows[start..].iter().filter(|&&(_, flow)| flow > 0) {
-                for &tail in graph.tails(arc) {
-                    let demand = demands.entry(tail).or_default();
-                    *demand = demand.checked_add(flow).ok_or_else(|| too_often(graph, tail))?;
-                }
-            }
-        }
+        grow_into(graph, &mut Demands::new(), &mut flows, choose)?;
         Ok(Self::from_flows(flows))
     }
 
@@ -83,8 +70,24 @@ impl Derivation {
     }
 }
 
-pub(crate) fn too_often(graph: &Hypergraph, state: StateId) -> Error {
-    Error::Overflow(format!("the solution uses {} more than 2^128 times", graph.state_name(state)))
+/// [`Derivation::grow`], in buffers that can be filled again.
+pub(crate) fn grow_into(
+    graph: &Hypergraph,
+    demands: &mut Demands<StateId>,
+    flows: &mut Vec<(ArcId, u128)>,
+    mut choose: impl FnMut(StateId, u128, &mut Vec<(ArcId, u128)>) -> Result<()>,
+) -> Result<()> {
+    (_, _) = (demands.clear(), flows.clear());
+    demands.extend(graph.root().map(|root| (root, 1)));
+    let expand = |state, demand, demands: &mut Demands<StateId>| {
+        let start = flows.len();
+        choose(state, demand, flows)?;
+        for &(arc, flow) in flows[start..].iter().filter(|&&(_, flow)| flow > 0) {
+            demands.extend(graph.tails(arc).iter().map(|&tail| (tail, flow)));
+        }
+        Ok(())
+    };
+    trace_back(demands, |state| too_often(graph, state), expand)
 }
 
 impl Hypergraph {

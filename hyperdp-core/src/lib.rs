@@ -39,6 +39,7 @@ mod search;
 mod size;
 mod status;
 mod tags;
+mod traceback;
 mod variables;
 
 pub use certificate::Certificate;

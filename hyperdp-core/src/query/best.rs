@@ -1,14 +1,14 @@
 //! Lazy k-best, after Huang and Chiang (2005), with an explicit stack.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 
 use dashu_int::IBig;
 use foldhash::HashMap;
 
 use super::Values;
-use crate::derivation::too_often;
+use crate::traceback::{Demands, too_often, trace_back};
 use crate::{ArcId, Derivation, Hypergraph, Limits, Objective, Result, Solution, StateId};
 
 /// The solutions of a hypergraph, best first, each found only when it is asked for.
@@ -209,25 +209,29 @@ impl Ranking<'_> {
 
     /// The flows of the derivation that starts with `top`.
     fn unfold(&self, top: &Entry) -> Result<Derivation> {
-        let mut demands: BTreeMap<(StateId, usize), u128> = BTreeMap::new();
-        let (mut flows, mut total) = (Vec::new(), 0u128);
-        let mut next = Some((top.arc, Some(top), 1));
-        while let Some((arc, entry, flow)) = next {
-            flows.push((arc, flow));
-            for (position, &tail) in self.graph.tails(arc).iter().enumerate() {
-                total = total.checked_add(flow).ok_or_else(|| too_often(self.graph, tail))?;
-                *demands
-                    .entry((tail, entry.map_or(0, |entry| entry.rank_at(position))))
-                    .or_default() += flow;
-            }
-            next = demands.pop_last().map(|((state, rank), flow)| match rank {
-                0 => (self.values.table.best_arc(state), None, flow),
-                _ => {
-                    let entry = &self.lists[&state].found[rank].0;
-                    (entry.arc, Some(entry), flow)
+        let (graph, mut flows, mut total) = (self.graph, Vec::new(), 0u128);
+        let mut take =
+            |arc, entry: Option<&Entry>, flow, demands: &mut Demands<(StateId, usize)>| {
+                flows.push((arc, flow));
+                for (position, &tail) in graph.tails(arc).iter().enumerate() {
+                    // One arc may serve several ranks, and its flows must add up too.
+                    total = total.checked_add(flow).ok_or_else(|| too_often(graph, tail))?;
+                    demands.push(((tail, entry.map_or(0, |entry| entry.rank_at(position))), flow));
                 }
-            });
-        }
+                Ok(())
+            };
+        let mut demands = Demands::new();
+        take(top.arc, Some(top), 1, &mut demands)?;
+        trace_back(
+            &mut demands,
+            |key| too_often(graph, key.0),
+            |(state, rank), flow, demands| {
+                let entry = (rank > 0).then(|| &self.lists[&state].found[rank].0);
+                let arc =
+                    entry.map_or_else(|| self.values.table.best_arc(state), |entry| entry.arc);
+                take(arc, entry, flow, demands)
+            },
+        )?;
         Ok(Derivation::from_flows(flows))
     }
 

@@ -7,7 +7,8 @@ use super::Weight;
 use super::prices::{Arithmetic, Integers};
 use super::tape::{Tape, Trace};
 use super::values::Table;
-use crate::derivation::too_often;
+use crate::derivation::grow_into;
+use crate::traceback::Demands;
 use crate::{
     ArcId, Derivation, Error, Hypergraph, Limits, Objective, Result, Sense, Solution, StateId,
     invalid,
@@ -84,8 +85,7 @@ pub struct Solver<'g, W: Weight> {
     trace: Trace,
     constants: Vec<W>,
     point: Vec<i128>,
-    /// A heap of the states still to expand, and how often each is needed.
-    demands: std::collections::BinaryHeap<(StateId, u128)>,
+    demands: Demands<StateId>,
     solved: bool,
 }
 
@@ -183,20 +183,12 @@ impl<'g, W: Weight> Solver<'g, W> {
     }
 
     fn solve_checked(&mut self, root: StateId) -> Result<W> {
-        let graph = self.table.graph;
         self.table.sweep()?;
-        self.trace.flows.clear();
-        self.demands.clear();
-        self.demands.push((root, 1));
-        while let Some((state, mut demand)) = self.demands.pop() {
-            while let Some(&(_, more)) = self.demands.peek().filter(|next| next.0 == state) {
-                demand = demand.checked_add(more).ok_or_else(|| too_often(graph, state))?;
-                self.demands.pop();
-            }
-            let arc = self.table.best_arc(state);
-            self.trace.flows.push((arc, demand));
-            self.demands.extend(graph.tails(arc).iter().map(|&tail| (tail, demand)));
-        }
+        let table = &self.table;
+        grow_into(table.graph, &mut self.demands, &mut self.trace.flows, |state, demand, uses| {
+            uses.push((table.best_arc(state), demand));
+            Ok(())
+        })?;
         Ok(self.table.values[root.index()])
     }
 

@@ -4,10 +4,10 @@
 //! the effects, then the values of the states. So a sweep is one loop without a branch, over eight
 //! bytes an arc. An arc with more than two things to add gets extra states for its partial sums.
 
-use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 use std::ops::{Add, Range};
 
+use crate::traceback::{Demands, trace_back};
 use crate::{ArcId, Error, Hypergraph, Limits, Result, StateId};
 
 /// Set in `Step::right` on the first step of each state.
@@ -49,7 +49,7 @@ pub struct Trace {
     pub flows: Vec<(ArcId, u128)>,
     /// The same for the effects.
     pub effects: Vec<(usize, u128)>,
-    demands: BinaryHeap<(usize, u128)>,
+    demands: Demands<usize>,
 }
 
 /// For each slot, the least price of a derivation that uses it, and the step by which that does.
@@ -231,30 +231,21 @@ impl Tape {
             slot = self.effects.len()
                 + self.first_step.partition_point(|&first| first as usize <= step);
         }
-        while let Some((slot, mut demand)) = demands.pop().filter(|next| next.0 > 0) {
-            while let Some(&(_, more)) = demands.peek().filter(|next| next.0 == slot) {
-                let too_often =
-                    || Error::Overflow("the solution uses a state more than 2^128 times".into());
-                demand = demand.checked_add(more).ok_or_else(too_often)?;
-                demands.pop();
-            }
+        let too_often =
+            |_| Error::Overflow("the solution uses a state more than 2^128 times".into());
+        trace_back(demands, too_often, |slot, demand, demands| {
             if slot <= self.effects.len() {
-                effects.push((self.effects[slot - 1] as usize, demand));
-                continue;
+                effects.extend(slot.checked_sub(1).map(|at| (self.effects[at] as usize, demand)));
+                return Ok(());
             }
             let step =
                 self.steps_of(slot).find(|&step| self.sum(step, slots, tolls) == slots[slot]);
             let step = step.expect("some step gave the value");
             record(step, demand);
-            demands.extend(
-                self.steps[step]
-                    .slots()
-                    .into_iter()
-                    .filter(|&slot| slot > 0)
-                    .map(|slot| (slot, demand)),
-            );
-        }
-        Ok(())
+            let needed = self.steps[step].slots().into_iter().filter(|&slot| slot > 0);
+            demands.extend(needed.map(|slot| (slot, demand)));
+            Ok(())
+        })
     }
 
     /// The pass from the root down, after a sweep, over the steps that are in some derivation priced
@@ -338,7 +329,7 @@ impl Trace {
         Self {
             flows: Vec::with_capacity(room),
             effects: Vec::with_capacity(room),
-            demands: BinaryHeap::with_capacity(room),
+            demands: Demands::with_capacity(room),
         }
     }
 }
