@@ -4,9 +4,7 @@ use std::rc::Rc;
 
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Limits, Number, Oracle, Result, invalid};
-use hyperdp_simplex::master::{
-    Block, Ending, Guess, Master, Model, Multipliers, Offer, Pricer, Start,
-};
+use hyperdp_simplex::master::{Block, Ending, Master, Model, Multipliers, Offer, Pricer, Start};
 
 use crate::Inequality;
 use crate::cone::negated;
@@ -56,18 +54,18 @@ pub fn separate(model: &dyn Oracle, point: &[Number]) -> Result<Separation> {
         rows: point.iter().cloned().map(Bounds::equal_to).collect(),
         radii: vec![1.0; count],
         blocks: vec![Block { copies: Bounds::equal_to(1), least_cost: Number::ZERO }],
-        columns: Vec::new(),
+        statics: Vec::new(),
     };
     let points = &mut Points { model, tried: 0 };
     let mut master = Master::new(weights, &Start::default(), points);
     let ending = match master.guess(points)? {
-        Guess::Closed => Ending::Closed,
+        Ending::Closed => Ending::Closed,
         _ => master.prove(points)?,
     };
     if let Ending::Optimal(mixture) = ending {
         let weighed =
             |(point, weight): (Rc<[i128]>, _)| (weight / &mixture.denominator, point.to_vec());
-        let mut parts: Vec<_> = mixture.patterns.iter().cloned().map(weighed).collect();
+        let mut parts: Vec<_> = mixture.columns.iter().cloned().map(weighed).collect();
         parts.sort_by(|a, b| b.cmp(a));
         return Ok(Separation::Inside(parts));
     }
@@ -94,16 +92,16 @@ fn cut(model: &dyn Oracle, normal: Vec<Number>, point: &[Number]) -> Result<Opti
     Ok((Number::dot(&normal, point) > rhs).then(|| Inequality::from_row(with_lead(rhs, costs))))
 }
 
-/// The model's points, as the patterns of one block.
+/// The model's points, as the columns of one block.
 struct Points<'a> {
     model: &'a dyn Oracle,
     tried: usize,
 }
 
 impl Pricer for Points<'_> {
-    type Pattern = Rc<[i128]>;
+    type Column = Rc<[i128]>;
 
-    fn column(&self, point: &Rc<[i128]>) -> (usize, Number, Vec<(usize, Number)>) {
+    fn coefficients(&self, point: &Rc<[i128]>) -> (usize, Number, Vec<(usize, Number)>) {
         (0, Number::ZERO, point.iter().map(|&value| value.into()).enumerate().collect())
     }
 
@@ -112,7 +110,7 @@ impl Pricer for Points<'_> {
         Limits::current().report("points tried", self.tried as u64, None)?;
         let costs = negated(&multipliers.rows);
         let best = lowest(self.model, &costs)?.expect("the model has a point");
-        Ok(vec![Offer { least: Number::dot(&costs, &best), patterns: vec![best.into()] }])
+        Ok(vec![Offer { least: Number::dot(&costs, &best), columns: vec![best.into()] }])
     }
 
     /// Going on would only tidy the inequality.

@@ -4,7 +4,7 @@
 use hyperdp_base::{Number, Result};
 
 use crate::lifting::{Fractions, Lifter};
-use crate::program::{Outcome, Place, Variable};
+use crate::program::{BasisStatus, Outcome, Variable};
 
 /// After this many pivots that go nowhere, Bland's rule takes over. It is slow, but cannot cycle.
 const PATIENCE: usize = 30;
@@ -26,7 +26,7 @@ pub struct Proof {
 /// A basis of a program, and its exact values.
 pub struct Exact<'a> {
     variables: &'a [Variable],
-    pub(crate) places: Vec<Place>,
+    pub(crate) statuses: Vec<BasisStatus>,
     /// The basic variable of each row, and its value.
     basis: Vec<usize>,
     values: Fractions,
@@ -39,9 +39,9 @@ pub struct Exact<'a> {
 }
 
 /// A nonbasic variable's value.
-fn resting(variable: &Variable, place: Place) -> Number {
+fn resting(variable: &Variable, status: BasisStatus) -> Number {
     let (lower, upper) = (variable.bounds.lower.as_ref(), variable.bounds.upper.as_ref());
-    if place == Place::Upper { upper.or(lower) } else { lower.or(upper) }
+    if status == BasisStatus::Upper { upper.or(lower) } else { lower.or(upper) }
         .cloned()
         .unwrap_or_default()
 }
@@ -57,10 +57,10 @@ impl<'a> Exact<'a> {
     pub(crate) fn new(
         variables: &'a [Variable],
         rows: usize,
-        mut places: Vec<Place>,
+        mut statuses: Vec<BasisStatus>,
         is_regular: bool,
     ) -> Result<Self> {
-        let is_basic = |index: &usize| places[*index] == Place::Basic;
+        let is_basic = |index: &usize| statuses[*index] == BasisStatus::Basic;
         let basic: Vec<usize> = (rows..variables.len()).filter(is_basic).collect();
         let open: Vec<bool> = (0..rows).map(|slack| !is_basic(&slack)).collect();
         let columns: Vec<_> = basic.iter().map(|&index| &variables[index].entries[..]).collect();
@@ -69,13 +69,15 @@ impl<'a> Exact<'a> {
         for (index, row) in basic.into_iter().zip(pivots) {
             match row {
                 Some(row) => basis[row] = index,
-                None => places[index] = Place::Lower,
+                None => statuses[index] = BasisStatus::Lower,
             }
         }
-        basis.iter().for_each(|&basic| places[basic] = Place::Basic);
+        basis.iter().for_each(|&basic| statuses[basic] = BasisStatus::Basic);
         let mut load = vec![Number::ZERO; rows];
-        for (variable, &place) in variables.iter().zip(&places).filter(|v| *v.1 != Place::Basic) {
-            let value = resting(variable, place);
+        for (variable, &status) in
+            variables.iter().zip(&statuses).filter(|v| *v.1 != BasisStatus::Basic)
+        {
+            let value = resting(variable, status);
             if !value.is_zero() {
                 variable.entries.iter().for_each(|(row, entry)| load[*row] -= entry * &value);
             }
@@ -85,7 +87,7 @@ impl<'a> Exact<'a> {
             50 * (lifter.size() + variables.len()) * (1 + values.denominator.magnitude() / 32);
         Ok(Self {
             variables,
-            places,
+            statuses,
             basis,
             values,
             lifter,
@@ -118,7 +120,7 @@ impl<'a> Exact<'a> {
     }
 
     /// Whether the one basic variable `suspect` shows the program to be infeasible.
-    pub fn is_hopeless(&mut self, suspect: usize) -> Result<bool> {
+    pub fn has_farkas_proof(&mut self, suspect: usize) -> Result<bool> {
         let broken = |row: usize| if self.basis[row] == suspect { self.violation(row) } else { 0 };
         let costs: Vec<Number> = (0..self.basis.len()).map(|row| broken(row).into()).collect();
         self.duals = self.lifter.solve_row(&costs)?;
@@ -149,7 +151,7 @@ impl<'a> Exact<'a> {
     fn price(&self, has_costs: bool) -> Option<(usize, bool)> {
         let Fractions { numerators, denominator } = &self.duals;
         let nonbasic =
-            (0..self.variables.len()).filter(|&index| self.places[index] != Place::Basic);
+            (0..self.variables.len()).filter(|&index| self.statuses[index] != BasisStatus::Basic);
         let mut useful = nonbasic.filter_map(|index| {
             let variable @ Variable { bounds, cost, entries, .. } = &self.variables[index];
             if bounds.fixed().is_some() {
@@ -158,7 +160,7 @@ impl<'a> Exact<'a> {
             let cost = if has_costs { cost * denominator } else { Number::ZERO };
             let gain = dot(entries, numerators) - cost;
             let end = if gain.signum() > 0 { &bounds.upper } else { &bounds.lower };
-            (!gain.is_zero() && *end != Some(resting(variable, self.places[index])))
+            (!gain.is_zero() && *end != Some(resting(variable, self.statuses[index])))
                 .then(|| (gain.abs(), index, gain.signum() > 0))
         });
         if self.stalled > PATIENCE { useful.next() } else { useful.max() }
@@ -210,10 +212,10 @@ impl<'a> Exact<'a> {
             }
         }
         let Some((room, _, leaving, is_upper)) = block else { return Ok(false) };
-        let mut places = std::mem::take(&mut self.places);
-        places[entering] = Place::Basic;
-        places[leaving] = Place::at(is_upper);
-        let next = Self::new(self.variables, self.basis.len(), places, true)?;
+        let mut statuses = std::mem::take(&mut self.statuses);
+        statuses[entering] = BasisStatus::Basic;
+        statuses[leaving] = BasisStatus::at(is_upper);
+        let next = Self::new(self.variables, self.basis.len(), statuses, true)?;
         let stalled = if room.is_zero() { self.stalled + 1 } else { 0 };
         *self = Self { stalled, work: self.work + 3 * next.work, ..next };
         Ok(true)
@@ -222,12 +224,12 @@ impl<'a> Exact<'a> {
     /// The value of each column.
     pub fn point(&self) -> Fractions {
         let (rows, denominator) = (self.basis.len(), &self.values.denominator);
-        let at_rest = |(variable, &place)| match place {
-            Place::Basic => Number::ZERO,
-            _ => resting(variable, place) * denominator,
+        let at_rest = |(variable, &status)| match status {
+            BasisStatus::Basic => Number::ZERO,
+            _ => resting(variable, status) * denominator,
         };
         let mut values: Vec<Number> =
-            self.variables.iter().zip(&self.places).map(at_rest).collect();
+            self.variables.iter().zip(&self.statuses).map(at_rest).collect();
         for (&basic, value) in self.basis.iter().zip(&self.values.numerators) {
             values[basic] = value.clone();
         }
@@ -247,26 +249,26 @@ impl<'a> Exact<'a> {
         let free =
             || (0..variables.len()).filter(|&index| variables[index].bounds == Default::default());
         for index in free() {
-            _ = self.places[index] == Place::Basic
+            _ = self.statuses[index] == BasisStatus::Basic
                 || self.push(index, true)?
                 || self.push(index, false)?;
         }
-        let lines = free().filter(|&index| self.places[index] != Place::Basic);
+        let lines = free().filter(|&index| self.statuses[index] != BasisStatus::Basic);
         lines.map(|index| self.edge(index, false)).collect()
     }
 
     /// Costs that only the current face minimises: the sum of the bounds that define it.
     pub fn exposing_costs(&self) -> Vec<Number> {
-        let pull = |(variable, &place): (&Variable, &Place)| {
+        let pull = |(variable, &status): (&Variable, &BasisStatus)| {
             let bounds = &variable.bounds;
-            Number::from(match place {
-                Place::Basic => 0,
+            Number::from(match status {
+                BasisStatus::Basic => 0,
                 _ if bounds.lower == bounds.upper => 0,
-                _ if bounds.upper == Some(resting(variable, place)) => -1,
+                _ if bounds.upper == Some(resting(variable, status)) => -1,
                 _ => 1,
             })
         };
-        let pulls: Vec<Number> = self.variables.iter().zip(&self.places).map(pull).collect();
+        let pulls: Vec<Number> = self.variables.iter().zip(&self.statuses).map(pull).collect();
         let columns = self.variables.iter().zip(&pulls).skip(self.basis.len());
         columns.map(|(variable, pull)| pull - dot(&variable.entries, &pulls)).collect()
     }

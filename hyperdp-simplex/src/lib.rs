@@ -2,8 +2,8 @@
 //! generation on top of it.
 //!
 //! It exists because proofs need what no pure-Rust solver offers: duals, columns added to a warm
-//! basis, and exact arithmetic. It serves the other hyperdp crates and is released in step with
-//! them, so its items are hidden and may change.
+//! basis, and exact arithmetic. It knows no hypergraph: [`Lp`] is a linear program, and [`master`]
+//! generates columns from any [`Pricer`](master::Pricer).
 //!
 //! ```
 //! use hyperdp_linear::Bounds;
@@ -19,18 +19,16 @@
 //! ```
 
 mod exact;
+mod floating;
 mod lifting;
 mod lp;
 mod lu;
-#[doc(hidden)]
 pub mod master;
 mod program;
-mod rough;
 
-#[doc(hidden)]
 pub use {
     exact::{Exact, Proof},
     lifting::Fractions,
     lp::Lp,
-    program::{Outcome, Place},
+    program::{BasisStatus, Outcome},
 };

@@ -4,18 +4,18 @@ use hyperdp_base::{Number, Result};
 use hyperdp_linear::{Bounds, LinearSystem};
 
 use crate::exact::{Exact, Proof};
-use crate::program::{Outcome, Place, Variable};
-use crate::rough::Rough;
+use crate::floating::FloatSimplex;
+use crate::program::{BasisStatus, Outcome, Variable};
 
 /// Minimises over rows and columns with bounds, which must not cross.
 #[derive(Clone)]
 pub struct Lp {
     variables: Vec<Variable>,
     rows: usize,
-    /// The basis, while there is no `rough` to hold it.
-    places: Vec<Place>,
-    rough: Option<Rough>,
-    /// How many variables there were when `rough` was scaled.
+    /// The basis, while there is no `floating` to hold it.
+    statuses: Vec<BasisStatus>,
+    floating: Option<FloatSimplex>,
+    /// How many variables there were when `floating` was scaled.
     scaled_for: usize,
     /// The variable that floats could not bring within its bounds.
     suspect: Option<usize>,
@@ -35,8 +35,8 @@ impl Lp {
             entries: vec![(row, Number::ONE)],
         };
         let variables: Vec<Variable> = rows.into_iter().enumerate().map(slack).collect();
-        let (rows, places) = (variables.len(), vec![Place::Basic; variables.len()]);
-        Self { variables, rows, places, rough: None, scaled_for: 0, suspect: None, work: 0 }
+        let (rows, statuses) = (variables.len(), vec![BasisStatus::Basic; variables.len()]);
+        Self { variables, rows, statuses, floating: None, scaled_for: 0, suspect: None, work: 0 }
     }
 
     /// The rows and bounds of `system`, with no costs.
@@ -57,9 +57,9 @@ impl Lp {
     ) -> usize {
         entries.retain(|entry| !entry.1.is_zero());
         let variable = Variable { bounds, guide: cost.to_f64(), cost, entries };
-        match &mut self.rough {
-            Some(rough) => rough.push(&variable),
-            None => self.places.push(Place::Lower),
+        match &mut self.floating {
+            Some(floating) => floating.push(&variable),
+            None => self.statuses.push(BasisStatus::Lower),
         }
         self.variables.push(variable);
         self.column_count() - 1
@@ -71,19 +71,19 @@ impl Lp {
         let marks = || std::iter::repeat_n(&true, self.rows).chain(keep);
         let (mut of_variables, mut of_places) = (marks(), marks());
         self.variables.retain(|_| of_variables.next() == Some(&true));
-        self.places.retain(|_| of_places.next() == Some(&true));
+        self.statuses.retain(|_| of_places.next() == Some(&true));
     }
 
     fn drop_floats(&mut self) {
-        if let Some(rough) = self.rough.take() {
-            (self.places, self.work) = (rough.places, self.work + rough.work);
+        if let Some(floating) = self.floating.take() {
+            (self.statuses, self.work) = (floating.statuses, self.work + floating.work);
         }
     }
 
     fn change(&mut self, column: usize, change: impl FnOnce(&mut Variable)) {
         let index = self.rows + column;
         change(&mut self.variables[index]);
-        self.rough.iter_mut().for_each(|rough| rough.set(index, &self.variables[index]));
+        self.floating.iter_mut().for_each(|floating| floating.set(index, &self.variables[index]));
     }
 
     /// Changes a column's bounds.
@@ -97,7 +97,7 @@ impl Lp {
     }
 
     /// Changes a column's cost for the floats alone.
-    pub fn set_rough_cost(&mut self, column: usize, cost: f64) {
+    pub fn set_float_cost(&mut self, column: usize, cost: f64) {
         self.change(column, |variable| variable.guide = cost);
     }
 
@@ -111,35 +111,35 @@ impl Lp {
     }
 
     /// The basis: the place of each row's slack, and then of each column.
-    pub fn places(&self) -> &[Place] {
-        self.rough.as_ref().map_or(&self.places, |rough| &rough.places)
+    pub fn basis(&self) -> &[BasisStatus] {
+        self.floating.as_ref().map_or(&self.statuses, |floating| &floating.statuses)
     }
 
     /// Starts the next solve from this basis. It may be singular, or have any number of members.
-    pub fn set_places(&mut self, places: &[Place]) {
-        match &mut self.rough {
-            Some(rough) => rough.adopt(places),
-            None => self.places.copy_from_slice(places),
+    pub fn set_basis(&mut self, statuses: &[BasisStatus]) {
+        match &mut self.floating {
+            Some(floating) => floating.adopt(statuses),
+            None => self.statuses.copy_from_slice(statuses),
         }
     }
 
     /// About how many multiplications it has made. Unlike time, this is the same in every run.
     pub fn work(&self) -> usize {
-        self.work + self.rough.as_ref().map_or(0, |rough| rough.work)
+        self.work + self.floating.as_ref().map_or(0, |floating| floating.work)
     }
 
     /// A count that rises with every pivot in floats.
     pub fn pivots(&self) -> usize {
-        self.rough.as_ref().map_or(0, |rough| rough.pivots)
+        self.floating.as_ref().map_or(0, |floating| floating.pivots)
     }
 
-    fn floats(&mut self) -> &mut Rough {
+    fn floats(&mut self) -> &mut FloatSimplex {
         if self.variables.len() > 2 * self.scaled_for {
             self.drop_floats();
         }
-        self.rough.get_or_insert_with(|| {
+        self.floating.get_or_insert_with(|| {
             self.scaled_for = self.variables.len();
-            Rough::new(&self.variables, self.rows, &self.places)
+            FloatSimplex::new(&self.variables, self.rows, &self.statuses)
         })
     }
 
@@ -155,7 +155,7 @@ impl Lp {
         ending.map(|ending| ending.0)
     }
 
-    /// The variable that floats could not bring within its bounds, for [`Exact::is_hopeless`].
+    /// The variable that floats could not bring within its bounds, for [`Exact::has_farkas_proof`].
     pub fn suspect(&self) -> Option<usize> {
         self.suspect
     }
@@ -174,12 +174,12 @@ impl Lp {
 
     /// A column's value after a solve in floats.
     pub fn value(&self, column: usize) -> f64 {
-        self.rough.as_ref().map_or(0.0, |rough| rough.value(self.rows + column))
+        self.floating.as_ref().map_or(0.0, |floating| floating.value(self.rows + column))
     }
 
     /// A column's reduced cost after a solve in floats.
     pub fn reduced_cost(&self, column: usize) -> f64 {
-        self.rough.as_ref().map_or(0.0, |rough| rough.reduced_cost(self.rows + column))
+        self.floating.as_ref().map_or(0.0, |floating| floating.reduced_cost(self.rows + column))
     }
 
     /// The objective after a solve in floats.
@@ -189,33 +189,34 @@ impl Lp {
 
     /// As [`Proof::duals`], after a solve in floats.
     pub fn duals(&self) -> Vec<f64> {
-        match &self.rough {
-            Some(rough) if self.suspect.is_some() => rough.ray(),
-            Some(rough) => (0..self.rows).map(|slack| -rough.reduced_cost(slack)).collect(),
+        match &self.floating {
+            Some(floating) if self.suspect.is_some() => floating.ray(),
+            Some(floating) => (0..self.rows).map(|slack| -floating.reduced_cost(slack)).collect(),
             None => vec![0.0; self.rows],
         }
     }
 
     /// The current basis in rationals, to pivot on step by step.
     pub fn exact(&self) -> Result<Exact<'_>> {
-        Exact::new(&self.variables, self.rows, self.places().to_vec(), false)
+        Exact::new(&self.variables, self.rows, self.basis().to_vec(), false)
     }
 
     /// Solves in rationals, from the current basis.
     pub fn prove(&mut self) -> Result<Proof> {
         let suspect = self.suspect.take();
         let mut exact = self.exact()?;
-        let is_hopeless = suspect.map_or(Ok(false), |suspect| exact.is_hopeless(suspect))?;
-        let mut outcome = is_hopeless.then_some(Outcome::Infeasible);
+        let has_farkas_proof =
+            suspect.map_or(Ok(false), |suspect| exact.has_farkas_proof(suspect))?;
+        let mut outcome = has_farkas_proof.then_some(Outcome::Infeasible);
         let proof = loop {
             match outcome {
                 Some(outcome) => break exact.proof(outcome),
                 None => outcome = exact.step()?,
             }
         };
-        let (work, places) = (exact.work, exact.places);
+        let (work, statuses) = (exact.work, exact.statuses);
         self.work += work;
-        self.set_places(&places);
+        self.set_basis(&statuses);
         Ok(proof)
     }
 

@@ -16,7 +16,7 @@ pub enum Outcome {
 
 /// Where a variable is in a basis. One that lacks the bound named rests at its other, or at 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum BasisStatus {
     /// In the basis.
     Basic,
     /// At its lower bound.
@@ -25,7 +25,7 @@ pub enum Place {
     Upper,
 }
 
-impl Place {
+impl BasisStatus {
     pub(crate) fn at(is_upper: bool) -> Self {
         if is_upper { Self::Upper } else { Self::Lower }
     }

@@ -4,14 +4,12 @@ use std::collections::BTreeMap;
 
 use hyperdp_base::{Number, Result};
 use hyperdp_linear::{Bounds, Column, LinearSystem};
-use hyperdp_simplex::master::{
-    self, Ending, Guess, Master, Model, Multipliers, Offer, Pricer, Start,
-};
-use hyperdp_simplex::{Lp, Outcome, Place, Proof};
+use hyperdp_simplex::master::{self, Ending, Master, Model, Multipliers, Offer, Pricer, Start};
+use hyperdp_simplex::{BasisStatus, Lp, Outcome, Proof};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// Small, with a decimal place, or anywhere up to `10^digits`.
+/// Small, with a decimal status, or anywhere up to `10^digits`.
 fn number(random: &mut ChaCha8Rng, digits: u32) -> Number {
     let small = Number::from(random.random_range(-6..=6));
     match random.random_range(0..4) {
@@ -122,8 +120,11 @@ fn every_verdict_is_proved_whatever_the_range_of_the_data_and_the_start() {
         let system = system(random, rows, columns, [0, 3, 12, 30][round % 4]);
         let mut lp = lp_of(&system);
         if round % 3 == 0 {
-            let place = |_| [Place::Basic, Place::Lower, Place::Upper][random.random_range(0..3)];
-            lp.set_places(&(0..rows + columns).map(place).collect::<Vec<_>>());
+            let status = |_| {
+                [BasisStatus::Basic, BasisStatus::Lower, BasisStatus::Upper]
+                    [random.random_range(0..3)]
+            };
+            lp.set_basis(&(0..rows + columns).map(status).collect::<Vec<_>>());
         }
         let proof = if round % 5 == 0 { lp.prove() } else { lp.solve() }.unwrap();
         assert!(is_proved(&system, &proof), "round {round}: {proof:?}");
@@ -175,9 +176,9 @@ fn floats_alone_find_the_optimal_basis_of_a_badly_scaled_program() {
     let mut lp = lp_of(&system);
     assert_eq!(lp.guess().unwrap(), Some(Outcome::Optimal));
     assert_eq!(lp.exact().unwrap().step().unwrap(), Some(Outcome::Optimal));
-    let (rough, proof) = (lp.objective(), lp.prove().unwrap());
+    let (floating, proof) = (lp.objective(), lp.prove().unwrap());
     assert!(is_proved(&system, &proof));
-    assert!((cost(&system, &proof.point.to_vec()).to_f64() / rough - 1.0).abs() < 1e-9);
+    assert!((cost(&system, &proof.point.to_vec()).to_f64() / floating - 1.0).abs() < 1e-9);
 }
 
 #[test]
@@ -208,26 +209,26 @@ fn a_determinant_that_the_primes_of_the_lifting_divide_is_no_obstacle() {
     assert_eq!(lp.solve().unwrap().point.get(0), Number::ONE / product);
 }
 
-/// Blocks whose patterns are all listed, as the columns of a system.
+/// Blocks whose columns are all listed, as the columns of a system.
 struct Listed<'a>(&'a LinearSystem, Vec<std::ops::Range<usize>>, Option<Number>);
 
 impl Pricer for Listed<'_> {
-    type Pattern = usize;
+    type Column = usize;
 
-    fn column(&self, &pattern: &usize) -> (usize, Number, Vec<(usize, Number)>) {
-        let block = self.1.iter().position(|block| block.contains(&pattern)).unwrap();
-        (block, self.0.columns()[pattern].cost.clone(), self.0.column_terms(pattern).to_vec())
+    fn coefficients(&self, &column: &usize) -> (usize, Number, Vec<(usize, Number)>) {
+        let block = self.1.iter().position(|block| block.contains(&column)).unwrap();
+        (block, self.0.columns()[column].cost.clone(), self.0.column_terms(column).to_vec())
     }
 
     fn price(&mut self, multipliers: &Multipliers, _: bool) -> Result<Vec<Offer<usize>>> {
-        let price = |pattern: usize| {
-            let (_, cost, entries) = self.column(&pattern);
+        let price = |column: usize| {
+            let (_, cost, entries) = self.coefficients(&column);
             let worth: Number =
                 entries.iter().map(|(row, value)| value * &multipliers.rows[*row]).sum();
-            (cost * &multipliers.scale - worth, pattern)
+            (cost * &multipliers.scale - worth, column)
         };
         let best = self.1.iter().map(|block| block.clone().map(price).min().unwrap());
-        Ok(best.map(|(least, pattern)| Offer { least, patterns: vec![pattern] }).collect())
+        Ok(best.map(|(least, column)| Offer { least, columns: vec![column] }).collect())
     }
 
     fn closes(&mut self, bound: &Number) -> bool {
@@ -272,7 +273,7 @@ fn column_generation_equals_the_program_with_every_column() {
             model.blocks.push(master::Block { copies, least_cost });
         }
         for (at, Column { bounds, cost, .. }) in system.columns()[..2].iter().cloned().enumerate() {
-            model.columns.push(master::Column {
+            model.statics.push(master::StaticColumn {
                 implied: bounds.clone(),
                 bounds,
                 cost,
@@ -287,7 +288,7 @@ fn column_generation_equals_the_program_with_every_column() {
         let mut master = Master::new(model, &Start::default(), pricer);
         let guess = master.guess(pricer).unwrap();
         match (&guess, expected.outcome) {
-            (Guess::Closed, outcome) => assert_eq!(outcome, Outcome::Infeasible, "round {round}"),
+            (Ending::Closed, outcome) => assert_eq!(outcome, Outcome::Infeasible, "round {round}"),
             (_, Outcome::Optimal) => {
                 assert!(pricer.2.as_ref().is_none_or(|bound| *bound <= optimum), "round {round}")
             }
@@ -297,8 +298,8 @@ fn column_generation_equals_the_program_with_every_column() {
         match (master.prove(pricer).unwrap(), expected.outcome) {
             (Ending::Closed, Outcome::Infeasible) | (Ending::Unbounded, Outcome::Unbounded) => {}
             (Ending::Optimal(mixture), Outcome::Optimal) => {
-                let mut point = [mixture.columns, vec![Number::ZERO; 12]].concat();
-                mixture.patterns.into_iter().for_each(|(pattern, weight)| point[pattern] += weight);
+                let mut point = [mixture.statics, vec![Number::ZERO; 12]].concat();
+                mixture.columns.into_iter().for_each(|(column, weight)| point[column] += weight);
                 point.iter_mut().for_each(|value| *value = &*value / &mixture.denominator);
                 assert!(
                     whole.contains(&point)
@@ -310,7 +311,7 @@ fn column_generation_equals_the_program_with_every_column() {
             _ => panic!("round {round}: it should be {:?}", expected.outcome),
         }
         *seen
-            .entry((format!("{:?}", expected.outcome), matches!(guess, Guess::Doubtful)))
+            .entry((format!("{:?}", expected.outcome), matches!(guess, Ending::Undecided)))
             .or_insert(0) += 1;
     }
     let settled_by_floats = |outcome: &str| seen[&(outcome.to_owned(), false)];

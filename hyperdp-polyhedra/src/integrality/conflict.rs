@@ -2,7 +2,7 @@
 
 use hyperdp_core::linear::{Bounds, LinearSystem};
 use hyperdp_core::{Error, Number, Result};
-use hyperdp_simplex::{Lp, Place};
+use hyperdp_simplex::{BasisStatus, Lp};
 
 use crate::cone::primitive;
 
@@ -83,9 +83,9 @@ impl Conflict {
             ends.push(end.or(left.is_zero().then_some(Number::ZERO)).ok_or_else(unproved)?);
         }
         sums.push(Bounds::equal_to(-1));
-        let mut places = Vec::from_iter(
-            sums.iter().map(|sum| if sum.fixed().is_some() { Place::Lower } else { Place::Basic }),
-        );
+        let mut places = Vec::from_iter(sums.iter().map(|sum| {
+            if sum.fixed().is_some() { BasisStatus::Lower } else { BasisStatus::Basic }
+        }));
         let mut lp = Lp::new(sums);
         for member in &members {
             let mut entries = member.terms(&rows);
@@ -93,9 +93,9 @@ impl Conflict {
                 entries.iter().map(|(column, value)| value * &ends[*column]).sum();
             entries.push((ends.len(), member.end(system).ok_or_else(unproved)? - at_ends));
             lp.add_column(side(&member.multiplier), Number::ZERO, entries);
-            places.push(Place::Basic);
+            places.push(BasisStatus::Basic);
         }
-        lp.set_places(&places);
+        lp.set_basis(&places);
         let (vertex, mut multipliers) = (primitive(lp.solve()?.point.numerators), multipliers);
         for (member, new) in members.iter_mut().zip(vertex) {
             (member.multiplier, multipliers[member.index]) = (new.clone(), new);

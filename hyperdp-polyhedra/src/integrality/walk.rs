@@ -2,7 +2,7 @@
 
 use hyperdp_core::linear::{Bounds, LinearSystem};
 use hyperdp_core::{Error, Limits, Number, Result};
-use hyperdp_simplex::{Exact, Lp, Outcome, Place};
+use hyperdp_simplex::{BasisStatus, Exact, Lp, Outcome};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -19,7 +19,7 @@ pub(super) struct VertexWalk<'a> {
     system: &'a LinearSystem,
     required: Vec<bool>,
     /// The system with the current objective, to walk on in floats, and without one, to be sure of a basis.
-    rough: Lp,
+    floating: Lp,
     exact: Lp,
     exact_work: usize,
     /// How far from an integer a float must be to be worth an exact look.
@@ -51,10 +51,10 @@ impl<'a> VertexWalk<'a> {
                 .map(move |side| (terms.clone(), side.1))
         });
         let (exact, mut random) = (Lp::of_system(system), ChaCha8Rng::seed_from_u64(seed));
-        let (mut rough, mut places) = (exact.clone(), exact.places().to_vec());
+        let (mut floating, mut places) = (exact.clone(), exact.basis().to_vec());
         let (rows, is_large) = (system.rows().len(), system.rows().len() > LARGE);
         for &(column, row) in start {
-            (places[row], places[rows + column]) = (Place::Lower, Place::Basic);
+            (places[row], places[rows + column]) = (BasisStatus::Lower, BasisStatus::Basic);
             let bounds = &system.columns()[column].bounds;
             if is_large && bounds.fixed().is_none() {
                 let amount =
@@ -64,14 +64,14 @@ impl<'a> VertexWalk<'a> {
                     lower: lower.map(|end| end - &amount),
                     upper: upper.map(|end| end + &amount),
                 };
-                rough.set_bounds(column, wider);
+                floating.set_bounds(column, wider);
             }
         }
-        rough.set_places(&places);
+        floating.set_basis(&places);
         Self {
             system,
             required,
-            rough,
+            floating,
             noise: if is_large { 2e-3 } else { 1e-7 },
             exact,
             exact_work: 0,
@@ -83,12 +83,12 @@ impl<'a> VertexWalk<'a> {
     }
 
     fn is_spent(&self) -> bool {
-        self.rough.work() + self.exact_work > self.budget
+        self.floating.work() + self.exact_work > self.budget
     }
 
     /// Multipliers of the rows that prove the system empty, or nothing if it has a point.
     pub(super) fn refutation(&mut self) -> Result<Option<Vec<Number>>> {
-        self.rough.start_walk(self.budget)?;
+        self.floating.start_walk(self.budget)?;
         let Some((exact, is_feasible)) = self.settle()? else {
             return Err(Error::TooLarge("it takes too long to find any point".into()));
         };
@@ -101,10 +101,11 @@ impl<'a> VertexWalk<'a> {
 
     /// Takes the float basis and, in exact arithmetic, pivots on until it is feasible or cannot be.
     fn settle(&mut self) -> Result<Option<(Exact<'_>, bool)>> {
-        let left = self.budget.saturating_sub(self.rough.work() + self.exact_work);
-        self.exact.set_places(self.rough.places());
+        let left = self.budget.saturating_sub(self.floating.work() + self.exact_work);
+        self.exact.set_basis(self.floating.basis());
         let mut exact = self.exact.exact()?;
-        let mut is_empty = self.rough.suspect().map_or(Ok(false), |own| exact.is_hopeless(own))?;
+        let mut is_empty =
+            self.floating.suspect().map_or(Ok(false), |own| exact.has_farkas_proof(own))?;
         while !is_empty && !exact.is_feasible() && exact.work < left {
             is_empty = exact.step()? == Some(Outcome::Infeasible);
         }
@@ -119,13 +120,13 @@ impl<'a> VertexWalk<'a> {
                 break;
             }
             self.aim();
-            if !self.rough.start_walk(self.budget)? {
+            if !self.floating.start_walk(self.budget)? {
                 continue;
             }
             // One look for each objective, so that rounding noise cannot use up the budget.
             let mut looked = false;
             for pivots in 0..self.most_pivots() {
-                let goes_on = self.rough.walk()? && !self.is_spent();
+                let goes_on = self.floating.walk()? && !self.is_spent();
                 if (!looked || !goes_on) && self.looks_fractional() {
                     looked = true;
                     if let Some((witness, false)) = self.face()? {
@@ -161,14 +162,14 @@ impl<'a> VertexWalk<'a> {
         costs
             .into_iter()
             .enumerate()
-            .for_each(|(column, cost)| self.rough.set_rough_cost(column, cost));
+            .for_each(|(column, cost)| self.floating.set_float_cost(column, cost));
         self.attempts += 1;
     }
 
     fn looks_fractional(&self) -> bool {
         let is_fractional = |value: f64| (value - value.round()).abs() > self.noise;
         (0..self.required.len())
-            .any(|column| self.required[column] && is_fractional(self.rough.value(column)))
+            .any(|column| self.required[column] && is_fractional(self.floating.value(column)))
     }
 
     /// A minimal face near the float basis, and whether it holds an integer point.

@@ -1,7 +1,7 @@
 //! First multipliers from the volume algorithm (Barahona and Anbil), which needs no simplex method.
 //!
 //! With many rows, the master's early solves cost far more than pricing does, and are wasted on
-//! patterns that the optimum has no use for.
+//! columns that the optimum has no use for.
 
 use std::collections::VecDeque;
 
@@ -13,28 +13,28 @@ use super::restricted::Master;
 /// With fewer rows, the simplex method is quick anyway.
 const LEAST_ROWS: usize = 40;
 
-impl<P: Clone> Master<P> {
-    /// Moves the centre uphill, and adds the patterns met last. Says whether a bound closes the master.
-    pub(super) fn ascend(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<bool> {
+impl<C: Clone> Master<C> {
+    /// Moves the centre uphill, and adds the columns met last.
+    pub(super) fn ascend(&mut self, pricer: &mut impl Pricer<Column = C>) -> Result<()> {
         let rows = self.model.rows.len();
         let is_finite = self.model.blocks.iter().all(|block| block.copies.upper.is_some());
         if rows < LEAST_ROWS
             || !is_finite
-            || !self.model.columns.is_empty()
-            || !self.patterns.is_empty()
+            || !self.model.statics.is_empty()
+            || !self.columns.is_empty()
         {
-            return Ok(false);
+            return Ok(());
         }
         let ranges: Vec<(f64, f64)> = self.model.rows.iter().map(|row| row.to_f64()).collect();
         let (mut mean, mut recent) = (vec![0.0; rows], VecDeque::new());
         let (mut duals, mut length, mut failures) = (self.centre.clone(), 0.3, 0);
         for round in 0..4 * rows.min(250) {
             let before = self.bound.as_ref().map(|bound| bound.value.clone());
-            let (offers, is_closed) = self.price_near(&duals, true, pricer)?;
-            if is_closed {
-                return Ok(true);
+            let offers = self.price_near(&duals, true, pricer)?;
+            if self.is_closed {
+                return Ok(());
             }
-            // The rows' sums at the blocks' best patterns, averaged over the recent rounds.
+            // The rows' sums at the blocks' best columns, averaged over the recent rounds.
             let weight = if round == 0 { 1.0 } else { 0.1 };
             mean.iter_mut().for_each(|sum| *sum *= 1.0 - weight);
             for (offer, block) in offers.into_iter().zip(&self.model.blocks) {
@@ -44,11 +44,11 @@ impl<P: Clone> Master<P> {
                     &block.copies.lower
                 };
                 let copies = copies.as_ref().map_or(0.0, Number::to_f64);
-                for pattern in offer.patterns.into_iter().take(1) {
-                    let column = self.column(&pattern, pricer);
-                    let entries = column.1.iter().filter(|entry| entry.0 < rows);
+                for column in offer.columns.into_iter().take(1) {
+                    let found = self.coefficients(&column, pricer);
+                    let entries = found.1.iter().filter(|entry| entry.0 < rows);
                     entries.for_each(|(row, value)| mean[*row] += weight * copies * value.to_f64());
-                    recent.push_back((pattern, column));
+                    recent.push_back((column, found));
                 }
             }
             recent.drain(..recent.len().saturating_sub(3 * rows));
@@ -85,13 +85,11 @@ impl<P: Clone> Master<P> {
             }
         }
         let mut seen = std::collections::BTreeSet::new();
-        for (pattern, column) in
-            recent.into_iter().filter(|(_, column)| seen.insert(column.clone()))
-        {
-            self.add(pattern, column, true);
+        for (column, found) in recent.into_iter().filter(|(_, found)| seen.insert(found.clone())) {
+            self.add(column, found, true);
         }
         // The optimum is near now, so a small box will hold it.
         self.model.radii.iter_mut().for_each(|radius| *radius *= 0.005);
-        Ok(false)
+        Ok(())
     }
 }

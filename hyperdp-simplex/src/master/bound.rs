@@ -14,7 +14,7 @@ pub struct Bound {
     pub multipliers: Multipliers,
     /// The share of those multipliers that the bound uses.
     pub(super) share: Number,
-    /// For each block, what the bound has already charged for one copy, and a pattern's least price
+    /// For each block, what the bound has already charged for one copy, and a column's least price
     /// at zero multipliers.
     charges: Vec<(Number, Number)>,
 }
@@ -40,7 +40,7 @@ impl Bound {
         let blocks = model.blocks.iter().zip(least);
         let blocks =
             blocks.map(|(block, least)| (least.clone(), &block.least_cost * scale, &block.copies));
-        let columns = model.columns.iter().map(|column| {
+        let columns = model.statics.iter().map(|column| {
             let cost = &column.cost * scale;
             (&cost - multipliers.worth(&column.entries), cost, &column.implied)
         });
@@ -78,8 +78,8 @@ impl Bound {
         self.multipliers.rows.iter().map(move |multiplier| multiplier * &factor)
     }
 
-    /// The highest price of a pattern that has weight 1 or more in a solution costing at most `cutoff`.
-    pub fn allowance(&self, block: usize, cutoff: &Number) -> Option<Number> {
+    /// The highest price of a column that has weight 1 or more in a solution costing at most `cutoff`.
+    pub fn fixing_threshold(&self, block: usize, cutoff: &Number) -> Option<Number> {
         let (charged, plain) = &self.charges[block];
         let slope = (cutoff - &self.value) * &self.multipliers.scale + charged;
         (!self.share.is_zero()).then(|| (slope - plain) / &self.share + plain)

@@ -3,7 +3,7 @@
 use hyperdp_base::{Number, Result};
 use hyperdp_linear::Bounds;
 
-/// A minimisation over rows, the patterns of the blocks, and further columns.
+/// A minimisation over rows, the columns of the blocks, and static columns.
 #[derive(Clone, Default)]
 pub struct Model {
     /// The bounds of the rows.
@@ -13,21 +13,21 @@ pub struct Model {
     /// The blocks.
     pub blocks: Vec<Block>,
     /// The columns that belong to no block.
-    pub columns: Vec<Column>,
+    pub statics: Vec<StaticColumn>,
 }
 
-/// A set of patterns.
+/// A set of columns.
 #[derive(Clone)]
 pub struct Block {
-    /// The range of the total weight of its patterns, from 0 or more.
+    /// The range of the total weight of its columns, from 0 or more.
     pub copies: Bounds,
-    /// No pattern costs less.
+    /// No column costs less.
     pub least_cost: Number,
 }
 
 /// A column that belongs to no block.
 #[derive(Clone)]
-pub struct Column {
+pub struct StaticColumn {
     /// Its bounds.
     pub bounds: Bounds,
     /// Bounds at least as tight that every solution meets. Finite ones make a [`Bound`](super::Bound) finite.
@@ -38,7 +38,7 @@ pub struct Column {
     pub entries: Vec<(usize, Number)>,
 }
 
-/// Integer weights. The *price* of a pattern is `scale` times its cost, less `rows` times its entries.
+/// Integer weights. The *price* of a column is `scale` times its cost, less `rows` times its entries.
 #[derive(Clone, Debug)]
 pub struct Multipliers {
     /// One for each row.
@@ -48,27 +48,27 @@ pub struct Multipliers {
 }
 
 /// A block's answer to some [`Multipliers`].
-pub struct Offer<P> {
-    /// No pattern has a lower price. Every proof rests on this.
+pub struct Offer<C> {
+    /// No column has a lower price. Every proof rests on this.
     pub least: Number,
-    /// Patterns with low prices, the best first.
-    pub patterns: Vec<P>,
+    /// Columns with low prices, the best first.
+    pub columns: Vec<C>,
 }
 
 /// The blocks, as a master sees them.
 pub trait Pricer {
     /// A member of a block.
-    type Pattern: Clone;
+    type Column: Clone;
 
-    /// A pattern's block, cost and entries.
-    fn column(&self, pattern: &Self::Pattern) -> (usize, Number, Vec<(usize, Number)>);
+    /// A column's block, cost and entries.
+    fn coefficients(&self, column: &Self::Column) -> (usize, Number, Vec<(usize, Number)>);
 
-    /// An offer from each block. If asked `exactly`, the first pattern should attain `least`.
+    /// An offer from each block. If asked `exactly`, the first column should attain `least`.
     fn price(
         &mut self,
         multipliers: &Multipliers,
         exactly: bool,
-    ) -> Result<Vec<Offer<Self::Pattern>>>;
+    ) -> Result<Vec<Offer<Self::Column>>>;
 
     /// Hears of each better bound, and says whether it ends the work.
     fn closes(&mut self, bound: &Number) -> bool;

@@ -1,7 +1,7 @@
-//! The program over the patterns found so far, and column generation on it in rationals.
+//! The program over the columns found so far, and column generation on it in rationals.
 //!
-//! Its rows are the model's, then one for each block. Its columns are the model's, then the elastic
-//! ones that hold the duals in a box, then the patterns.
+//! Its rows are the model's, then one for each block. Its columns are the static ones, then the
+//! elastic ones that hold the duals in a box, then the generated ones.
 
 use hyperdp_base::{Limits, Number, Result};
 use hyperdp_linear::Bounds;
@@ -11,74 +11,75 @@ use super::model::{Model, Multipliers, Offer, Pricer};
 use crate::exact::Proof;
 use crate::lifting::Fractions;
 use crate::lp::Lp;
-use crate::program::{Outcome, Place};
+use crate::program::{BasisStatus, Outcome};
 
 /// What one master hands to the next, whose model may have other bounds and further rows.
 #[derive(Clone)]
-pub struct Start<P> {
-    /// Each pattern, its place, and whether it is allowed. One that is not only holds a basis together.
-    pub patterns: Vec<(P, Place, bool)>,
+pub struct Start<C> {
+    /// Each column, its status, and whether it is allowed. One that is not only holds a basis together.
+    pub columns: Vec<(C, BasisStatus, bool)>,
     pub(super) centre: Vec<f64>,
-    /// The places of the rows, the blocks and the columns.
-    places: [Vec<Place>; 3],
+    /// The statuses of the rows, the blocks and the static and elastic columns.
+    statuses: [Vec<BasisStatus>; 3],
 }
 
-impl<P> Default for Start<P> {
+impl<C> Default for Start<C> {
     fn default() -> Self {
-        Self { patterns: Vec::new(), centre: Vec::new(), places: Default::default() }
+        Self { columns: Vec::new(), centre: Vec::new(), statuses: Default::default() }
     }
 }
 
 /// A point of a master.
 #[derive(Clone)]
-pub struct Mixture<P> {
-    /// The patterns in use, each with its weight times `denominator`.
-    pub patterns: Vec<(P, Number)>,
-    /// The model's columns, likewise.
-    pub columns: Vec<Number>,
+pub struct Mixture<C> {
+    /// The columns in use, each with its weight times `denominator`.
+    pub columns: Vec<(C, Number)>,
+    /// The static columns, likewise.
+    pub statics: Vec<Number>,
     /// A positive integer.
     pub denominator: Number,
     /// Whether it meets every row exactly.
     pub is_exact: bool,
 }
 
-/// How column generation in rationals ended.
-pub enum Ending<P> {
-    /// There is no solution, or the pricer has seen enough of the bound.
+/// How column generation ended.
+pub enum Ending<T> {
+    /// An exact bound or ray shows that there is no solution, or none that the pricer still wants.
     Closed,
-    /// This is optimal. The bound is its cost, unless the blocks could not price exactly.
-    Optimal(Mixture<P>),
+    /// This is optimal.
+    Optimal(T),
     /// There are mixtures of any cost.
     Unbounded,
-    /// No pattern found makes it feasible, but the blocks could not price exactly enough to prove it.
-    Stuck,
+    /// Floats cannot tell, or the blocks could not price exactly enough for rationals to.
+    Undecided,
 }
 
 /// Column generation for one [`Model`].
-pub struct Master<P> {
+pub struct Master<C> {
     pub(super) model: Model,
     pub(super) lp: Lp,
     /// The row of each elastic column, and its coefficient.
     pub(super) elastic: Vec<(usize, i32)>,
-    pub(super) patterns: Vec<(P, bool)>,
+    pub(super) columns: Vec<(C, bool)>,
     /// The multipliers of the best bound, or before there is one those to start from.
     pub(super) centre: Vec<f64>,
     /// The largest entry in each row, and the largest cost.
     pub(super) sizes: (Vec<f64>, f64),
     pub(super) bound: Option<Bound>,
     ray: Option<Multipliers>,
-    /// How often the blocks have been priced.
-    pub rounds: usize,
+    /// Whether a bound or a ray has ended the work.
+    pub(super) is_closed: bool,
+    rounds: usize,
     nonzeros: usize,
 }
 
-impl<P: Clone> Master<P> {
+impl<C: Clone> Master<C> {
     /// No bounds of `model` may cross.
-    pub fn new(model: Model, start: &Start<P>, pricer: &impl Pricer<Pattern = P>) -> Self {
+    pub fn new(model: Model, start: &Start<C>, pricer: &impl Pricer<Column = C>) -> Self {
         let copies = model.blocks.iter().map(|block| &block.copies);
         let mut lp = Lp::new(model.rows.iter().chain(copies).cloned());
         let mut sizes = (vec![1.0; model.rows.len()], 0.0);
-        for column in &model.columns {
+        for column in &model.statics {
             note_sizes(&mut sizes, &column.cost, &column.entries);
             lp.add_column(column.bounds.clone(), column.cost.clone(), column.entries.clone());
         }
@@ -91,56 +92,59 @@ impl<P: Clone> Master<P> {
                 elastic.push((row, *sign));
             }
         }
-        let mut places = Vec::new();
-        let counts = [model.rows.len(), model.blocks.len(), model.columns.len() + elastic.len()];
-        for ((known, count), new) in
-            start.places.iter().zip(counts).zip([Place::Basic, Place::Basic, Place::Lower])
-        {
-            places.extend(known.iter().copied().chain(std::iter::repeat(new)).take(count));
+        let mut statuses = Vec::new();
+        let counts = [model.rows.len(), model.blocks.len(), model.statics.len() + elastic.len()];
+        for ((known, count), new) in start.statuses.iter().zip(counts).zip([
+            BasisStatus::Basic,
+            BasisStatus::Basic,
+            BasisStatus::Lower,
+        ]) {
+            statuses.extend(known.iter().copied().chain(std::iter::repeat(new)).take(count));
         }
         let mut centre = start.centre.clone();
         centre.resize(model.rows.len(), 0.0);
-        let (patterns, bound, ray) = Default::default();
+        let (columns, bound, ray) = Default::default();
         let mut master = Self {
             model,
             lp,
             elastic,
-            patterns,
+            columns,
             centre,
             sizes,
             bound,
             ray,
+            is_closed: false,
             rounds: 0,
             nonzeros: 0,
         };
-        for (pattern, place, is_allowed) in
-            start.patterns.iter().filter(|p| p.2 || p.1 == Place::Basic)
+        for (column, status, is_allowed) in
+            start.columns.iter().filter(|p| p.2 || p.1 == BasisStatus::Basic)
         {
-            master.add(pattern.clone(), master.column(pattern, pricer), *is_allowed);
-            places.push(*place);
+            master.add(column.clone(), master.coefficients(column, pricer), *is_allowed);
+            statuses.push(*status);
         }
-        master.lp.set_places(&places);
+        master.lp.set_basis(&statuses);
         master
     }
 
-    pub(super) fn first_pattern(&self) -> usize {
-        self.model.columns.len() + self.elastic.len()
+    pub(super) fn first_column(&self) -> usize {
+        self.model.statics.len() + self.elastic.len()
     }
 
-    /// A pattern's cost and entries, with the 1 in its block's row last.
-    pub(super) fn column(
+    /// A column's cost and entries, with the 1 in its block's row last.
+    pub(super) fn coefficients(
         &self,
-        pattern: &P,
-        pricer: &impl Pricer<Pattern = P>,
+        column: &C,
+        pricer: &impl Pricer<Column = C>,
     ) -> (Number, Vec<(usize, Number)>) {
-        let (block, cost, mut entries) = pricer.column(pattern);
+        let (block, cost, mut entries) = pricer.coefficients(column);
         entries.push((self.model.rows.len() + block, Number::ONE));
         (cost, entries)
     }
 
     pub(super) fn add(
         &mut self,
-        pattern: P,
+        column: C,
         (cost, entries): (Number, Vec<(usize, Number)>),
         is_allowed: bool,
     ) {
@@ -151,23 +155,23 @@ impl<P: Clone> Master<P> {
             cost,
             entries,
         );
-        self.patterns.push((pattern, is_allowed));
+        self.columns.push((column, is_allowed));
     }
 
-    /// Prices the blocks, and keeps the bound if it is the best. Also says whether that closes the master.
+    /// Prices the blocks, and keeps the bound if it is the best.
     pub(super) fn price(
         &mut self,
         multipliers: Multipliers,
         exactly: bool,
-        pricer: &mut impl Pricer<Pattern = P>,
-    ) -> Result<(Vec<Offer<P>>, bool)> {
+        pricer: &mut impl Pricer<Column = C>,
+    ) -> Result<Vec<Offer<C>>> {
         let limits = Limits::current();
         limits.check()?;
         limits.require("column generation", 120 * self.nonzeros as u128)?;
         self.rounds += 1;
         let offers = pricer.price(&multipliers, exactly)?;
         let least: Vec<Number> = offers.iter().map(|offer| offer.least.clone()).collect();
-        let is_closed = match Bound::new(&self.model, multipliers, &least) {
+        self.is_closed = match Bound::new(&self.model, multipliers, &least) {
             Some(bound) if bound.multipliers.scale.is_zero() => {
                 self.ray = (bound.value.signum() > 0).then_some(bound.multipliers);
                 self.ray.is_some()
@@ -181,7 +185,12 @@ impl<P: Clone> Master<P> {
             }
             _ => false,
         };
-        Ok((offers, is_closed))
+        Ok(offers)
+    }
+
+    /// How often the blocks have been priced.
+    pub fn rounds(&self) -> usize {
+        self.rounds
     }
 
     /// The best bound so far.
@@ -194,23 +203,23 @@ impl<P: Clone> Master<P> {
         self.ray.as_ref()
     }
 
-    /// The program in floats, to try other bounds on.
+    /// The restricted master, as it was last solved.
     pub fn lp(&self) -> &Lp {
         &self.lp
     }
 
-    pub(super) fn mixture(&self, values: Fractions, is_exact: bool) -> Mixture<P> {
+    pub(super) fn mixture(&self, values: Fractions, is_exact: bool) -> Mixture<C> {
         let Fractions { mut numerators, denominator } = values;
-        let weights = self.patterns.iter().zip(numerators.split_off(self.first_pattern()));
-        let used = weights.filter(|(pattern, weight)| pattern.1 && weight.signum() > 0);
-        numerators.truncate(self.model.columns.len());
-        let patterns = used.map(|(pattern, weight)| (pattern.0.clone(), weight)).collect();
-        Mixture { patterns, columns: numerators, denominator, is_exact }
+        let weights = self.columns.iter().zip(numerators.split_off(self.first_column()));
+        let used = weights.filter(|(column, weight)| column.1 && weight.signum() > 0);
+        numerators.truncate(self.model.statics.len());
+        let columns = used.map(|(column, weight)| (column.0.clone(), weight)).collect();
+        Mixture { columns, statics: numerators, denominator, is_exact }
     }
 
     /// The box stays while it costs nothing, since it keeps the duals of a degenerate basis good.
     fn solve_exactly(&mut self) -> Result<Proof> {
-        let (proof, elastic) = (self.lp.solve()?, self.model.columns.len()..self.first_pattern());
+        let (proof, elastic) = (self.lp.solve()?, self.model.statics.len()..self.first_column());
         let is_stretched =
             proof.point.numerators[elastic.clone()].iter().any(|value| !value.is_zero());
         let is_free = !elastic.is_empty() && self.lp.column(elastic.start).bounds.upper.is_none();
@@ -224,14 +233,15 @@ impl<P: Clone> Master<P> {
         self.lp.solve()
     }
 
-    /// The exact optimum over the patterns so far, if there is one.
-    pub fn exact_mixture(&mut self) -> Result<Option<Mixture<P>>> {
+    /// The exact optimum over the columns so far, if there is one.
+    pub fn exact_mixture(&mut self) -> Result<Option<Mixture<C>>> {
         let proof = self.solve_exactly()?;
         Ok((proof.outcome == Outcome::Optimal).then(|| self.mixture(proof.point, true)))
     }
 
-    /// Generates columns in rationals until the end is certain.
-    pub fn prove(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Ending<P>> {
+    /// Generates columns in rationals until the end is certain. At an optimum the bound is its cost,
+    /// unless the blocks could not price exactly.
+    pub fn prove(&mut self, pricer: &mut impl Pricer<Column = C>) -> Result<Ending<Mixture<C>>> {
         loop {
             let Proof { outcome, point, duals, .. } = self.solve_exactly()?;
             let scale = match outcome {
@@ -244,33 +254,34 @@ impl<P: Clone> Master<P> {
                 rows: all.rows[..self.model.rows.len()].to_vec(),
                 scale: all.scale.clone(),
             };
-            let (offers, is_closed) = self.price(of_rows, true, pricer)?;
-            if is_closed {
+            let offers = self.price(of_rows, true, pricer)?;
+            if self.is_closed {
                 return Ok(Ending::Closed);
             }
-            let known = self.patterns.len();
-            for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
-                let column = self.column(&pattern, pricer);
-                if &column.0 * &all.scale < all.worth(&column.1) {
-                    self.add(pattern, column, true);
+            let known = self.columns.len();
+            for column in offers.into_iter().flat_map(|offer| offer.columns) {
+                let found = self.coefficients(&column, pricer);
+                if &found.0 * &all.scale < all.worth(&found.1) {
+                    self.add(column, found, true);
                 }
             }
-            if self.patterns.len() == known {
+            if self.columns.len() == known {
                 return Ok(match outcome {
                     Outcome::Optimal => Ending::Optimal(self.mixture(point, true)),
-                    _ => Ending::Stuck,
+                    _ => Ending::Undecided,
                 });
             }
         }
     }
 
-    /// Marks the basic patterns, and this many of the others that are nearest to entering.
+    /// Marks the basic columns, and this many of the others that are nearest to entering.
     pub(super) fn worth_keeping(&self, others: usize) -> Vec<bool> {
-        let places = &self.lp.places()[self.lp.places().len() - self.patterns.len()..];
-        let mut keep: Vec<bool> = places.iter().map(|&place| place == Place::Basic).collect();
-        let rest = (0..keep.len()).filter(|&at| !keep[at] && self.patterns[at].1);
+        let statuses = &self.lp.basis()[self.lp.basis().len() - self.columns.len()..];
+        let mut keep: Vec<bool> =
+            statuses.iter().map(|&status| status == BasisStatus::Basic).collect();
+        let rest = (0..keep.len()).filter(|&at| !keep[at] && self.columns[at].1);
         let mut rest: Vec<_> =
-            rest.map(|at| (self.lp.reduced_cost(self.first_pattern() + at), at)).collect();
+            rest.map(|at| (self.lp.reduced_cost(self.first_column() + at), at)).collect();
         if rest.len() > others {
             rest.select_nth_unstable_by(others, |a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         }
@@ -280,25 +291,25 @@ impl<P: Clone> Master<P> {
 
     pub(super) fn purge(&mut self, others: usize) {
         let keep = self.worth_keeping(others);
-        self.lp.retain_columns(&[vec![true; self.first_pattern()], keep.clone()].concat());
+        self.lp.retain_columns(&[vec![true; self.first_column()], keep.clone()].concat());
         let mut marks = keep.into_iter();
-        self.patterns.retain(|_| marks.next() == Some(true));
-        let columns = self.first_pattern()..self.lp.column_count();
+        self.columns.retain(|_| marks.next() == Some(true));
+        let columns = self.first_column()..self.lp.column_count();
         self.nonzeros = columns.map(|column| self.lp.column(column).entries.len()).sum();
     }
 
-    /// The basis, the best multipliers, and up to `spare` patterns beyond the basic ones.
-    pub fn start(&self, spare: usize) -> Start<P> {
-        let mut rest = self.lp.places();
-        let counts = [self.model.rows.len(), self.model.blocks.len(), self.model.columns.len()];
-        let places =
-            counts.map(|count| rest.split_off(..count).expect("each has a place").to_vec());
-        let patterns =
-            self.patterns.iter().zip(&rest[self.elastic.len()..]).zip(self.worth_keeping(spare));
-        let patterns = patterns
+    /// The basis, the best multipliers, and up to `spare` columns beyond the basic ones.
+    pub fn start(&self, spare: usize) -> Start<C> {
+        let mut rest = self.lp.basis();
+        let counts = [self.model.rows.len(), self.model.blocks.len(), self.model.statics.len()];
+        let statuses =
+            counts.map(|count| rest.split_off(..count).expect("each has a status").to_vec());
+        let columns =
+            self.columns.iter().zip(&rest[self.elastic.len()..]).zip(self.worth_keeping(spare));
+        let columns = columns
             .filter(|kept| kept.1)
-            .map(|((pattern, &place), _)| (pattern.0.clone(), place, pattern.1));
-        Start { patterns: patterns.collect(), centre: self.centre.clone(), places }
+            .map(|((column, &status), _)| (column.0.clone(), status, column.1));
+        Start { columns: columns.collect(), centre: self.centre.clone(), statuses }
     }
 }
 

@@ -7,7 +7,7 @@
 use hyperdp_base::{Number, Result};
 
 use super::model::{Multipliers, Offer, Pricer};
-use super::restricted::{Master, Mixture};
+use super::restricted::{Ending, Master, Mixture};
 use crate::lifting::Fractions;
 use crate::program::Outcome;
 
@@ -16,45 +16,32 @@ const BITS: i32 = 40;
 /// The box grows by this factor, and at most this many times.
 const GROWTH: (f64, usize) = (3.0, 40);
 
+/// Fewer duals than this are steady without smoothing.
 const FEW_ROWS: usize = 16;
 
-/// What floats make of a master.
-pub enum Guess<P> {
-    /// An exact bound or ray ends it.
-    Closed,
-    /// About this, at about this cost, which the exact bound bears out.
-    Optimal(Mixture<P>, f64),
-    /// Only rationals can tell.
-    Doubtful,
-}
-
-enum Round {
-    Closed,
-    Extended,
-    Converged,
-}
-
-impl<P: Clone> Master<P> {
-    /// Generates columns in floats.
-    pub fn guess(&mut self, pricer: &mut impl Pricer<Pattern = P>) -> Result<Guess<P>> {
-        if self.ascend(pricer)? {
-            return Ok(Guess::Closed);
+impl<C: Clone> Master<C> {
+    /// Generates columns in floats. An optimum is only about right, though the exact bound bears out
+    /// its cost.
+    pub fn guess(&mut self, pricer: &mut impl Pricer<Column = C>) -> Result<Ending<Mixture<C>>> {
+        self.ascend(pricer)?;
+        if self.is_closed {
+            return Ok(Ending::Closed);
         }
         // A few duals are steady without smoothing, and then the centre is not worth a round of pricing.
         let is_steady = self.model.rows.len() < FEW_ROWS;
-        if !is_steady || self.patterns.is_empty() {
-            let (offers, is_closed) = self.price_near(&self.centre.clone(), true, pricer)?;
-            if is_closed {
-                return Ok(Guess::Closed);
+        if !is_steady || self.columns.is_empty() {
+            let offers = self.price_near(&self.centre.clone(), true, pricer)?;
+            if self.is_closed {
+                return Ok(Ending::Closed);
             }
-            for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
-                self.add(pattern.clone(), self.column(&pattern, pricer), true);
+            for column in offers.into_iter().flat_map(|offer| offer.columns) {
+                self.add(column.clone(), self.coefficients(&column, pricer), true);
             }
         }
         let (mut smoothing, mut purged_at) = (if is_steady { 0.0 } else { 0.5 }, f64::INFINITY);
         for growths in 0..GROWTH.1 {
             let middle = self.centre.clone();
-            for (column, &(row, sign)) in (self.model.columns.len()..).zip(&self.elastic) {
+            for (column, &(row, sign)) in (self.model.statics.len()..).zip(&self.elastic) {
                 let radius = self.model.radii[row] * GROWTH.0.powi(growths as i32);
                 // A short fraction, since it may become an exact dual.
                 let places = (3.0 - radius.log2()).clamp(0.0, 900.0) as i32;
@@ -64,24 +51,28 @@ impl<P: Clone> Master<P> {
             }
             let mut pivots = None;
             let outcome = loop {
-                let Some(outcome) = self.lp.guess()? else { return Ok(Guess::Doubtful) };
+                let Some(outcome) = self.lp.guess()? else { return Ok(Ending::Undecided) };
                 // Columns that do not enter were within the tolerance, and so would more be.
                 if pivots.replace(self.lp.pivots()) == Some(self.lp.pivots()) {
                     break outcome;
                 }
                 let (duals, objective) = (self.lp.duals(), self.lp.objective());
-                let round = match outcome {
-                    Outcome::Unbounded => Round::Converged,
-                    Outcome::Infeasible => self.try_ray(&duals, pricer)?,
+                let is_extended = match outcome {
+                    Outcome::Unbounded => false,
+                    Outcome::Infeasible => {
+                        let offers = self.price_near(&duals, false, pricer)?;
+                        self.extend(offers, &duals, 0.0, pricer)
+                    }
                     Outcome::Optimal => self.improve(&duals, objective, &mut smoothing, pricer)?,
                 };
-                match round {
-                    Round::Closed => return Ok(Guess::Closed),
-                    Round::Converged => break outcome,
-                    Round::Extended => {}
+                if self.is_closed {
+                    return Ok(Ending::Closed);
+                }
+                if !is_extended {
+                    break outcome;
                 }
                 let size = duals.len() + 50;
-                if self.patterns.len() > 6 * size && objective < purged_at {
+                if self.columns.len() > 6 * size && objective < purged_at {
                     self.purge(3 * size);
                     (purged_at, pivots) = (objective, None);
                 }
@@ -95,8 +86,9 @@ impl<P: Clone> Master<P> {
                     }
                     if growths > 2 || self.sizes.1 == 0.0 {
                         let ray = self.rounded(&duals, false);
-                        if self.price(ray, false, pricer)?.1 {
-                            return Ok(Guess::Closed);
+                        self.price(ray, false, pricer)?;
+                        if self.is_closed {
+                            return Ok(Ending::Closed);
                         }
                     }
                 }
@@ -105,11 +97,11 @@ impl<P: Clone> Master<P> {
             }
             purged_at = f64::INFINITY;
         }
-        Ok(Guess::Doubtful)
+        Ok(Ending::Undecided)
     }
 
     fn is_stretched(&self) -> bool {
-        let mut elastic = (self.model.columns.len()..).zip(&self.elastic);
+        let mut elastic = (self.model.statics.len()..).zip(&self.elastic);
         elastic.any(|(column, &(row, _))| self.lp.value(column) > 1e-9 * self.sizes.0[row])
     }
 
@@ -120,23 +112,23 @@ impl<P: Clone> Master<P> {
     }
 
     /// Whether the exact bound is within this share of the objective's scale.
-    fn is_within(&self, share: f64, objective: f64, pricer: &impl Pricer<Pattern = P>) -> bool {
+    fn is_within(&self, share: f64, objective: f64, pricer: &impl Pricer<Column = C>) -> bool {
         self.bound.as_ref().map(|bound| bound.value.to_f64()).is_some_and(|bound| {
             objective - bound <= share * (objective.abs() + self.sizes.1) + 1e-3 * share
                 || !self.is_stretched() && pricer.is_indifferent(bound, objective)
         })
     }
 
-    fn conclude(&self, pricer: &impl Pricer<Pattern = P>) -> Guess<P> {
+    fn conclude(&self, pricer: &impl Pricer<Column = C>) -> Ending<Mixture<C>> {
         let (objective, scale) = (self.lp.objective(), 2f64.powi(BITS));
         if !self.is_within(1e-6, objective, pricer) {
-            return Guess::Doubtful;
+            return Ending::Undecided;
         }
         let columns = 0..self.lp.column_count();
         let numerators = columns.map(|column| Number::nearest(self.lp.value(column) * scale));
         let values =
             Fractions { numerators: numerators.collect(), denominator: Number::nearest(scale) };
-        Guess::Optimal(self.mixture(values, false), objective)
+        Ending::Optimal(self.mixture(values, false))
     }
 
     /// Multipliers near these duals, each with a sign that its row allows.
@@ -162,8 +154,8 @@ impl<P: Clone> Master<P> {
         &mut self,
         duals: &[f64],
         has_costs: bool,
-        pricer: &mut impl Pricer<Pattern = P>,
-    ) -> Result<(Vec<Offer<P>>, bool)> {
+        pricer: &mut impl Pricer<Column = C>,
+    ) -> Result<Vec<Offer<C>>> {
         let before = self.bound.as_ref().map(|bound| bound.value.clone());
         let priced = self.price(self.rounded(duals, has_costs), false, pricer)?;
         if let Some(bound) =
@@ -175,49 +167,36 @@ impl<P: Clone> Master<P> {
         Ok(priced)
     }
 
-    /// Adds the patterns that these duals favour, and says whether there were any.
+    /// Adds the columns that these duals favour, and says whether there were any.
     fn extend(
         &mut self,
-        offers: Vec<Offer<P>>,
+        offers: Vec<Offer<C>>,
         duals: &[f64],
         cost_weight: f64,
-        pricer: &impl Pricer<Pattern = P>,
+        pricer: &impl Pricer<Column = C>,
     ) -> bool {
-        let known = self.patterns.len();
-        for pattern in offers.into_iter().flat_map(|offer| offer.patterns) {
-            let column = self.column(&pattern, pricer);
-            let terms = column.1.iter().map(|(row, value)| -duals[*row] * value.to_f64());
-            let terms = terms.chain([cost_weight * column.0.to_f64()]);
+        let known = self.columns.len();
+        for column in offers.into_iter().flat_map(|offer| offer.columns) {
+            let found = self.coefficients(&column, pricer);
+            let terms = found.1.iter().map(|(row, value)| -duals[*row] * value.to_f64());
+            let terms = terms.chain([cost_weight * found.0.to_f64()]);
             let (sum, size) =
                 terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
             if sum < -1e-10 * size {
-                self.add(pattern, column, true);
+                self.add(column, found, true);
             }
         }
-        self.patterns.len() > known
+        self.columns.len() > known
     }
 
-    fn try_ray(&mut self, ray: &[f64], pricer: &mut impl Pricer<Pattern = P>) -> Result<Round> {
-        Ok(match self.price_near(ray, false, pricer)? {
-            (_, true) => Round::Closed,
-            (offers, _) => {
-                if self.extend(offers, ray, 0.0, pricer) {
-                    Round::Extended
-                } else {
-                    Round::Converged
-                }
-            }
-        })
-    }
-
-    /// Prices ever nearer to the duals until a pattern would enter.
+    /// Prices ever nearer to the duals until a column would enter, and says whether one does.
     fn improve(
         &mut self,
         duals: &[f64],
         objective: f64,
         smoothing: &mut f64,
-        pricer: &mut impl Pricer<Pattern = P>,
-    ) -> Result<Round> {
+        pricer: &mut impl Pricer<Column = C>,
+    ) -> Result<bool> {
         for misses in 0.. {
             if self.is_within(1e-10, objective, pricer) {
                 break;
@@ -231,9 +210,9 @@ impl<P: Clone> Master<P> {
             let way: Vec<f64> = self.centre.iter().zip(duals).map(|(from, to)| to - from).collect();
             let between: Vec<f64> =
                 self.centre.iter().zip(&way).map(|(from, way)| from + share * way).collect();
-            let (offers, is_closed) = self.price_near(&between, true, pricer)?;
-            if is_closed {
-                return Ok(Round::Closed);
+            let offers = self.price_near(&between, true, pricer)?;
+            if self.is_closed {
+                return Ok(false);
             }
             if misses == 0 && self.ascent(&offers, &way, pricer) > 0.0 {
                 *smoothing = (*smoothing - 0.1).max(0.0);
@@ -241,22 +220,22 @@ impl<P: Clone> Master<P> {
                 *smoothing += 0.1 * (0.999 - *smoothing);
             }
             if self.extend(offers, duals, 1.0, pricer) {
-                return Ok(Round::Extended);
+                return Ok(true);
             }
             if share == 1.0 {
                 break;
             }
         }
-        Ok(Round::Converged)
+        Ok(false)
     }
 
     /// How fast the bound rises along `way`, where the blocks made these offers.
-    fn ascent(&self, offers: &[Offer<P>], way: &[f64], pricer: &impl Pricer<Pattern = P>) -> f64 {
+    fn ascent(&self, offers: &[Offer<C>], way: &[f64], pricer: &impl Pricer<Column = C>) -> f64 {
         let along = |entries: &[(usize, Number)]| -> f64 {
             entries.iter().filter_map(|(row, value)| Some(way.get(*row)? * value.to_f64())).sum()
         };
-        let offered = |offer: &Offer<P>| {
-            offer.patterns.first().map_or(0.0, |best| along(&pricer.column(best).2))
+        let offered = |offer: &Offer<C>| {
+            offer.columns.first().map_or(0.0, |best| along(&pricer.coefficients(best).2))
         };
         let offered: Vec<f64> = offers.iter().map(offered).collect();
         let gain = |column: usize| {
@@ -268,6 +247,6 @@ impl<P: Clone> Master<P> {
                 weight * (along(entries) - block.map_or(0.0, |block| offered[block]))
             }
         };
-        (self.model.columns.len()..self.lp.column_count()).map(gain).sum()
+        (self.model.statics.len()..self.lp.column_count()).map(gain).sum()
     }
 }

@@ -2,22 +2,22 @@
 
 use hyperdp_base::Result;
 
-use super::state::{Rough, TINY, TOLERANCE};
-use crate::program::{Outcome, Place};
+use super::state::{FloatSimplex, TINY, TOLERANCE};
+use crate::program::{BasisStatus, Outcome};
 
-impl Rough {
+impl FloatSimplex {
     /// Shifts the costs until the basis is optimal for them, and a little more to break ties.
     pub(super) fn make_dual_feasible(&mut self) {
         for index in 0..self.costs.len() {
             let (lower, upper) = (self.lower[index], self.upper[index]);
-            if self.places[index] == Place::Basic || lower == upper {
+            if self.statuses[index] == BasisStatus::Basic || lower == upper {
                 continue;
             }
             if self.is_attractive(index) && (upper - lower).is_finite() {
-                self.rest(index, Place::at(self.reduced[index] < 0.0));
+                self.rest(index, BasisStatus::at(self.reduced[index] < 0.0));
             }
-            let side = match self.places[index] {
-                Place::Upper => -1.0,
+            let side = match self.statuses[index] {
+                BasisStatus::Upper => -1.0,
                 _ => f64::from(u8::from(lower.is_finite())),
             };
             let margin = 1e-7 * self.noise() * (0.01 + self.costs[index].abs());
@@ -58,7 +58,7 @@ impl Rough {
             let mut load = vec![0.0; self.basis.len()];
             for index in flips {
                 let before = self.values[index];
-                self.rest(index, Place::at(self.places[index] == Place::Lower));
+                self.rest(index, BasisStatus::at(self.statuses[index] == BasisStatus::Lower));
                 self.spread(index, before - self.values[index], &mut load);
             }
             self.lu.solve(&mut load);
@@ -80,7 +80,7 @@ impl Rough {
             self.weights[basic] = weight.max(1e-4).max(0.01 * ratio * ratio * length);
         }
         self.weights[entering] = (length / (pivot * pivot)).max(1e-4);
-        self.pivot(entering, row, Place::at(excess > 0.0))?;
+        self.pivot(entering, row, BasisStatus::at(excess > 0.0))?;
         Ok(None)
     }
 

@@ -4,7 +4,7 @@ use hyperdp_base::{Limits, Result};
 
 use super::scale::{power_of_two, row_units};
 use crate::lu::{Floats, Lu, factor};
-use crate::program::{Place, Variable};
+use crate::program::{BasisStatus, Variable};
 
 /// How far a value may pass a bound, and a reduced cost have the wrong sign. These steer the
 /// search, and no verdict rests on them.
@@ -15,7 +15,7 @@ pub(super) const TINY: f64 = 1e-9;
 const HUGE: f64 = 1e100;
 
 #[derive(Clone)]
-pub(crate) struct Rough {
+pub(crate) struct FloatSimplex {
     pub(super) columns: Vec<Vec<(u32, f64)>>,
     rows: Vec<Vec<(u32, f64)>>,
     /// A variable's true value is its scaled one times this power of two.
@@ -28,7 +28,7 @@ pub(crate) struct Rough {
     pub(super) upper: Vec<f64>,
     pub(super) costs: Vec<f64>,
     pub(super) has_shifted_bounds: bool,
-    pub(crate) places: Vec<Place>,
+    pub(crate) statuses: Vec<BasisStatus>,
     pub(super) values: Vec<f64>,
     pub(super) reduced: Vec<f64>,
     /// The squared lengths of the edges of the method that is running. In the primal, 0 is unknown.
@@ -60,14 +60,14 @@ fn in_floats(variable: &Variable) -> Vec<(u32, f64)> {
     entries.map(|(row, value)| (*row as u32, value.to_f64().clamp(-HUGE, HUGE))).collect()
 }
 
-impl Rough {
-    pub(crate) fn new(variables: &[Variable], row_count: usize, places: &[Place]) -> Self {
+impl FloatSimplex {
+    pub(crate) fn new(variables: &[Variable], row_count: usize, statuses: &[BasisStatus]) -> Self {
         let columns: Vec<_> = variables.iter().map(in_floats).collect();
         let mut lengths = vec![0; row_count];
         columns.iter().flatten().for_each(|entry| lengths[entry.0 as usize] += 1);
         let mut units = row_units(variables, &columns, row_count);
         let cost_unit = units.pop().expect("the costs come last");
-        let mut rough = Self {
+        let mut floating = Self {
             columns: Vec::new(),
             rows: lengths.into_iter().map(|length| Vec::with_capacity(length + 8)).collect(),
             units,
@@ -77,7 +77,7 @@ impl Rough {
             upper: Vec::new(),
             costs: Vec::new(),
             has_shifted_bounds: false,
-            places: Vec::new(),
+            statuses: Vec::new(),
             values: Vec::new(),
             reduced: Vec::new(),
             weights: Vec::new(),
@@ -96,18 +96,23 @@ impl Rough {
             work: 20 * columns.iter().map(Vec::len).sum::<usize>(),
             limits: Limits::current(),
         };
-        for ((variable, column), &place) in variables.iter().zip(columns).zip(places) {
-            rough.push_column(variable, column, place);
+        for ((variable, column), &status) in variables.iter().zip(columns).zip(statuses) {
+            floating.push_column(variable, column, status);
         }
-        rough
+        floating
     }
 
     pub(crate) fn push(&mut self, variable: &Variable) {
-        self.push_column(variable, in_floats(variable), Place::Lower);
+        self.push_column(variable, in_floats(variable), BasisStatus::Lower);
     }
 
     /// Scales a column so that its largest entry is near 1.
-    fn push_column(&mut self, variable: &Variable, mut column: Vec<(u32, f64)>, place: Place) {
+    fn push_column(
+        &mut self,
+        variable: &Variable,
+        mut column: Vec<(u32, f64)>,
+        status: BasisStatus,
+    ) {
         let index = self.columns.len();
         column.iter_mut().for_each(|(row, value)| *value /= self.units[*row as usize]);
         let largest = column.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max);
@@ -123,7 +128,7 @@ impl Rough {
         self.units.extend((index == self.units.len()).then_some(unit));
         self.columns.push(column);
         self.given.push(Default::default());
-        self.places.push(place);
+        self.statuses.push(status);
         let Self { lower, upper, costs, values, reduced, weights, sums, .. } = self;
         [lower, upper, costs, values, reduced, weights, sums]
             .into_iter()
@@ -139,9 +144,9 @@ impl Rough {
     }
 
     /// Starts the next solve from another basis.
-    pub(crate) fn adopt(&mut self, places: &[Place]) {
-        if self.places != places {
-            self.places.copy_from_slice(places);
+    pub(crate) fn adopt(&mut self, statuses: &[BasisStatus]) {
+        if self.statuses != statuses {
+            self.statuses.copy_from_slice(statuses);
             self.basis.clear();
             self.weights.fill(0.0);
         }
@@ -200,10 +205,10 @@ impl Rough {
             | ((reduced > TOLERANCE) & (value > self.lower[index]))
     }
 
-    pub(super) fn rest(&mut self, index: usize, place: Place) {
+    pub(super) fn rest(&mut self, index: usize, status: BasisStatus) {
         let (lower, upper) = (self.lower[index], self.upper[index]);
-        let is_upper = upper.is_finite() && (place == Place::Upper || !lower.is_finite());
-        self.places[index] = Place::at(is_upper);
+        let is_upper = upper.is_finite() && (status == BasisStatus::Upper || !lower.is_finite());
+        self.statuses[index] = BasisStatus::at(is_upper);
         self.values[index] =
             if is_upper { upper } else { Some(lower).filter(|end| end.is_finite()).unwrap_or(0.0) };
     }
@@ -214,7 +219,7 @@ impl Rough {
         if self.basis.len() == count {
             return Ok(());
         }
-        let is_basic = |index: &usize| self.places[*index] == Place::Basic;
+        let is_basic = |index: &usize| self.statuses[*index] == BasisStatus::Basic;
         let basic: Vec<usize> = (count..self.columns.len()).filter(is_basic).collect();
         let open: Vec<bool> = (0..count).map(|slack| !is_basic(&slack)).collect();
         let columns = basic.iter().map(|&index| self.columns[index].clone()).collect();
@@ -224,10 +229,10 @@ impl Rough {
         for (index, row) in basic.into_iter().zip(rows) {
             match row {
                 Some(row) => self.basis[row] = index,
-                None => self.places[index] = Place::Lower,
+                None => self.statuses[index] = BasisStatus::Lower,
             }
         }
-        self.basis.iter().for_each(|&basic| self.places[basic] = Place::Basic);
+        self.basis.iter().for_each(|&basic| self.statuses[basic] = BasisStatus::Basic);
         (self.burden, self.fresh_size) = (0, self.lu.nonzeros());
         self.work += self.factoring_cost();
         Ok(())
@@ -240,8 +245,8 @@ impl Rough {
     pub(super) fn compute_values(&mut self) {
         let mut load = vec![0.0; self.rows.len()];
         for index in 0..self.columns.len() {
-            if self.places[index] != Place::Basic {
-                self.rest(index, self.places[index]);
+            if self.statuses[index] != BasisStatus::Basic {
+                self.rest(index, self.statuses[index]);
                 self.spread(index, -self.values[index], &mut load);
             }
         }
@@ -300,9 +305,9 @@ impl Rough {
         // Writing every entry and keeping some is quicker than a branch that cannot be predicted.
         self.tableau_row.resize(self.sums.len(), (0, 0.0));
         let mut kept = 0;
-        for (index, (sum, &place)) in self.sums.iter_mut().zip(&self.places).enumerate() {
+        for (index, (sum, &status)) in self.sums.iter_mut().zip(&self.statuses).enumerate() {
             self.tableau_row[kept] = (index, *sum);
-            kept += usize::from((sum.abs() > 1e-13) & (place != Place::Basic));
+            kept += usize::from((sum.abs() > 1e-13) & (status != BasisStatus::Basic));
             *sum = 0.0;
         }
         self.tableau_row.truncate(kept);
@@ -317,14 +322,14 @@ impl Rough {
         self.values[entering] += change;
     }
 
-    /// Exchanges the basic variable of `row`, which comes to rest at `place`, for `entering`.
-    pub(super) fn pivot(&mut self, entering: usize, row: usize, place: Place) -> Result<()> {
+    /// Exchanges the basic variable of `row`, which comes to rest at `status`, for `entering`.
+    pub(super) fn pivot(&mut self, entering: usize, row: usize, status: BasisStatus) -> Result<()> {
         let step = self.reduced[entering] / self.rates[row];
         self.tableau_row.iter().for_each(|&(index, rate)| self.reduced[index] -= step * rate);
         let leaving = std::mem::replace(&mut self.basis[row], entering);
         (self.reduced[entering], self.reduced[leaving]) = (0.0, -step);
-        self.places[entering] = Place::Basic;
-        self.rest(leaving, place);
+        self.statuses[entering] = BasisStatus::Basic;
+        self.rest(leaving, status);
         let is_accurate = self.lu.update(row, &self.spike, self.rates[row]);
         self.pivots += 1;
         self.work += 4 * self.lu.nonzeros() + 10 * self.rows.len() + 3 * self.columns.len();

@@ -9,11 +9,11 @@ mod scale;
 mod state;
 
 use hyperdp_base::Result;
-pub(crate) use state::Rough;
+pub(crate) use state::FloatSimplex;
 
 use crate::program::Outcome;
 
-impl Rough {
+impl FloatSimplex {
     /// How it seems to end, or `None` if rounding errors keep it from ending. If it is infeasible,
     /// also the basic variable that cannot meet its bounds.
     pub(crate) fn solve(&mut self) -> Result<Option<(Outcome, usize)>> {

@@ -4,13 +4,13 @@
 
 use hyperdp_base::Result;
 
-use super::state::{Rough, TINY, TOLERANCE};
-use crate::program::{Outcome, Place};
+use super::state::{FloatSimplex, TINY, TOLERANCE};
+use crate::program::{BasisStatus, Outcome};
 
 /// The most edges to measure before a pivot. The others wait their turn.
 const MEASURED: usize = 16;
 
-impl Rough {
+impl FloatSimplex {
     /// Makes one pivot from a feasible basis, or says why there is none to make.
     pub(crate) fn primal_step(&mut self) -> Result<Option<Outcome>> {
         let (mut best, mut unmeasured) = ((0.0, None), Vec::new());
@@ -46,7 +46,7 @@ impl Rough {
                 return Ok(Some(Outcome::Unbounded));
             }
             self.advance(entering, direction * range);
-            self.rest(entering, Place::at(direction > 0.0));
+            self.rest(entering, BasisStatus::at(direction > 0.0));
             return Ok(None);
         };
         let (leaving, pivot) = (self.basis[row], self.rates[row]);
@@ -72,7 +72,7 @@ impl Rough {
             }
         }
         self.weights[leaving] = (length / (pivot * pivot)).max(1.0);
-        self.pivot(entering, row, Place::at(rises))?;
+        self.pivot(entering, row, BasisStatus::at(rises))?;
         Ok(None)
     }
 
