@@ -55,8 +55,8 @@ impl Derivation {
         })
     }
 
-    /// Sorts and merges flows, whose total on an arc must fit.
-    #[doc(hidden)]
+    /// The derivation with these flows, in any order. Those on one arc are added up, and their total
+    /// must fit. Conservation is not checked.
     pub fn from_flows(mut flows: Vec<(ArcId, u128)>) -> Self {
         flows.retain(|&(_, flow)| flow > 0);
         flows.sort_unstable_by(|a, b| b.cmp(a));

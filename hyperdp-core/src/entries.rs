@@ -66,7 +66,6 @@ impl EntryBounds {
     }
 
     /// The bounds of `variables` that meet these, any `others`, and the variables' own range.
-    #[doc(hidden)]
     pub fn meet(&self, others: Option<&Self>, variables: &Variables) -> Result<Self> {
         let (mut both, range) =
             (Self::new(variables, &self.lower, &self.upper)?, variables.full_hull());

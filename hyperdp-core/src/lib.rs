@@ -61,9 +61,10 @@ pub use size::Size;
 pub use status::Status;
 pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};
 pub use variables::Variables;
-// Shared with hyperdp-mip, which is released in step with this crate. They are not public API.
-#[doc(hidden)]
-pub use {
-    graph::Merged,
-    query::{Outside, Tape, Tolls, Trace},
-};
+
+/// A hypergraph as the subproblem of column generation: priced again and again with long numbers, and
+/// cut down to the arcs that are cheap enough. `hyperdp-mip` is built on this.
+pub mod pricing {
+    pub use crate::graph::Merged;
+    pub use crate::query::{Sweeper, Tape, Tariff, Traced};
+}

@@ -41,14 +41,19 @@ fn present<'a, D: serde::Deserializer<'a>>(value: D) -> Result<Option<&'a RawVal
     Deserialize::deserialize(value).map(Some)
 }
 
-/// One block as the file gives it. It is shared with the Python package, and is not public API.
-#[doc(hidden)]
-#[allow(unreachable_pub)]
+/// One block as a [`BlocksFile`] gives it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Listed {
+    /// Its name, or `block_1`, `block_2` and so on.
     pub name: String,
+    /// Its model, with the costs and the sense that were stored with it.
     pub model: Arc<(Hypergraph, Objective)>,
+    /// The least number of copies, and the most if there is a limit.
     pub copies: (u64, Option<u64>),
+    /// What goes before the name of each variable.
     pub prefix: String,
+    /// Whether a copy may be any point of the convex hull.
     pub hull: bool,
 }
 
@@ -184,7 +189,7 @@ impl BlocksFile {
         Ok(self)
     }
 
-    #[doc(hidden)]
+    /// The blocks as they are written.
     pub fn listed(&self) -> &[Listed] {
         &self.blocks
     }

@@ -42,7 +42,7 @@ pub use attach::Attached;
 pub use backend::{Answer, MipSolver, SOLVER, SolverOptions, solve_linear};
 pub use block::Block;
 pub use constrained::Constrained;
-pub use file::BlocksFile;
+pub use file::{BlocksFile, Listed};
 pub use hyperdp_core::Status;
 pub use linked::{Linked, Strategy};
 pub use outcome::{Assignment, Outcome, Plan, Progress, Start};

@@ -6,7 +6,6 @@ mod picture;
 
 use std::path::Path;
 
-#[doc(hidden)]
 pub use json::parse_versioned;
 pub use picture::{Node, Picture};
 

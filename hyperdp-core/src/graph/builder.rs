@@ -90,8 +90,8 @@ impl Builder {
 
 impl Hypergraph {
     /// As [`from_fn`](Self::from_fn) for states that are already numbered, so none is hashed.
-    /// `arcs` gets and gives positions in `states`, the first of which is the root.
-    #[doc(hidden)]
+    /// `arcs` gets and gives positions in `states`, the first of which is the root. It panics on a
+    /// position that is out of range.
     pub fn from_numbered(
         states: Vec<i64>,
         variables: Variables,

@@ -155,7 +155,6 @@ impl Hypergraph {
     }
 
     /// The state at a position, in constant time.
-    #[doc(hidden)]
     pub fn state_at(&self, index: usize) -> Option<StateId> {
         (index < self.state_count()).then_some(StateId(index as u32))
     }

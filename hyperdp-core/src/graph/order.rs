@@ -81,8 +81,8 @@ impl Hypergraph {
         Ok(self.restrict_states(keep)?.0)
     }
 
-    /// The same, and which arc each of its arcs was.
-    #[doc(hidden)]
+    /// The hypergraph on the arcs marked in `keep`, and which arc each of its arcs was. `keep` has an
+    /// entry for each arc, and every tail of a kept arc must keep one too.
     pub fn restrict_arcs(&self, keep: &[bool]) -> Result<(Self, Vec<ArcId>)> {
         let (graph, states) = self.restrict_states(keep)?;
         let arcs = states.into_iter().flat_map(|state| self.arcs_into(StateId(state)));

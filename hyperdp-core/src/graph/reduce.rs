@@ -8,7 +8,6 @@ use super::{ArcId, EffectTable, Flat, Hypergraph, Run, StateId};
 use crate::{Derivation, Limits, Number, Result};
 
 /// A hypergraph with equal states merged, and the way back to the one that it came from.
-#[doc(hidden)]
 pub struct Merged {
     /// Its effects are the original's.
     pub graph: Hypergraph,
@@ -73,8 +72,8 @@ impl Hypergraph {
         }
     }
 
-    /// Merges equal states, and bypasses those whose one arc does nothing but lead on.
-    #[doc(hidden)]
+    /// Merges equal states, and bypasses those whose one arc does nothing but lead on. Unlike
+    /// [`reduce`](Self::reduce), it keeps the way back.
     pub fn merged(&self) -> Result<Merged> {
         let limits = Limits::current();
         limits.require(

@@ -35,11 +35,9 @@ impl Arithmetic for Lanes {
 
 impl Hypergraph {
     /// How many objectives [`least_values`](Self::least_values) takes in one sweep.
-    #[doc(hidden)]
     pub const BATCH: usize = LANES;
 
     /// The exact minimum of each vector of costs on the variables, or nothing if there is no solution.
-    #[doc(hidden)]
     pub fn least_values(&self, costs: &[Vec<Number>]) -> Result<Vec<Number>> {
         let mut least = Vec::new();
         for batch in costs.chunks(LANES).filter(|_| self.root().is_some()) {

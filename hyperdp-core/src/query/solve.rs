@@ -123,9 +123,13 @@ impl<'g, W: Weight> Solver<'g, W> {
         self.solve_with(sense, costs, true)
     }
 
-    /// Without `may_use_threads`, it also gives `None` where it would need the parallel sweep.
-    #[doc(hidden)]
-    pub fn solve_with(
+    /// As [`solve`](Self::solve), for a caller that must not start a thread pool. It also gives `None`
+    /// where it would need the parallel sweep.
+    pub fn solve_on_this_thread(&mut self, sense: Sense, costs: &[W]) -> Result<Option<W>> {
+        self.solve_with(sense, costs, false)
+    }
+
+    fn solve_with(
         &mut self,
         sense: Sense,
         costs: &[W],

@@ -27,7 +27,10 @@ impl Step {
     }
 }
 
-/// The derivations of one state, or some of them.
+/// The derivations of one state, or some of them, laid out to be priced again and again by a
+/// [`Sweeper`](super::Sweeper).
+///
+/// Arcs that cost and add the same have the same *effect*, and so the same price.
 #[derive(Clone)]
 pub struct Tape {
     /// What each effect's slot holds, as a place in the list that came with the first tape.
@@ -40,21 +43,21 @@ pub struct Tape {
 }
 
 /// Extra prices on single steps, in the order of the steps.
-pub type Tolls<T> = [(usize, T)];
+pub(super) type Tolls<T> = [(usize, T)];
 
 /// One derivation, in buffers that can be filled again. An item may be listed more than once.
 #[derive(Default)]
-pub struct Trace {
+pub(super) struct Trace {
     /// The arcs, and how often each is used.
-    pub flows: Vec<(ArcId, u128)>,
+    pub(super) flows: Vec<(ArcId, u128)>,
     /// The same for the effects.
-    pub effects: Vec<(usize, u128)>,
+    pub(super) effects: Vec<(usize, u128)>,
     demands: Demands<usize>,
 }
 
 /// For each slot, the least price of a derivation that uses it, and the step by which that does.
 #[derive(Default)]
-pub struct Outside(Vec<(i64, u32)>);
+pub(super) struct Outside(Vec<(i64, u32)>);
 
 impl Tape {
     /// A tape for each of `roots`, with an arc for each of its effects. There are none if together
@@ -137,13 +140,17 @@ impl Tape {
         self.slot_count() as u32 - 1
     }
 
-    /// The effects whose prices go in the slots from 1 on.
+    /// The effects that are left, in order, each as its place in the list that came with the first tape.
     pub fn effects(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.effects.iter().map(|&effect| effect as usize)
     }
 
-    /// The arcs that are left, each with its step.
-    pub fn arcs(&self) -> impl Iterator<Item = (usize, ArcId)> {
+    /// The arcs that are left.
+    pub fn arcs(&self) -> impl Iterator<Item = ArcId> {
+        self.steps_with_arcs().map(|step| step.1)
+    }
+
+    pub(super) fn steps_with_arcs(&self) -> impl Iterator<Item = (usize, ArcId)> {
         self.arcs
             .iter()
             .enumerate()
@@ -151,19 +158,24 @@ impl Tape {
             .map(|(step, &arc)| (step, ArcId(arc)))
     }
 
-    /// The number of steps.
+    /// The additions in a sweep: about one for each arc.
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }
 
     /// The last slot is the root's.
-    pub fn slot_count(&self) -> usize {
+    pub(super) fn slot_count(&self) -> usize {
         self.effects.len() + self.first_step.len()
     }
 
     /// At least the number of prices that any derivation sums, and at least half its steps.
     pub fn longest(&self) -> f64 {
         self.longest
+    }
+
+    /// How many bits each price may have for every sum, and the sum of two, to fit in an `i64`.
+    pub(super) fn headroom(&self) -> i32 {
+        60 - self.longest.log2().ceil() as i32
     }
 
     fn steps_of(&self, slot: usize) -> Range<usize> {
@@ -173,7 +185,7 @@ impl Tape {
 
     /// Fills the states' slots from those before them. The caller rules out overflow.
     #[inline]
-    pub fn sweep<T: Clone + PartialOrd + Add<Output = T>>(
+    pub(super) fn sweep<T: Clone + PartialOrd + Add<Output = T>>(
         &self,
         slots: &mut [T],
         tolls: &Tolls<T>,
@@ -209,7 +221,7 @@ impl Tape {
 
     /// A best derivation after a sweep: among equal steps the first. With `through`, the best one
     /// that uses that slot.
-    pub fn trace<T: Clone + PartialEq + Add<Output = T>>(
+    pub(super) fn trace<T: Clone + PartialEq + Add<Output = T>>(
         &self,
         slots: &[T],
         tolls: &Tolls<T>,
@@ -250,7 +262,7 @@ impl Tape {
 
     /// The pass from the root down, after a sweep, over the steps that are in some derivation priced
     /// at `most` or less. It tells `visit` of each, last first, with its state's slot.
-    pub fn outside(
+    pub(super) fn outside(
         &self,
         slots: &[i64],
         tolls: &Tolls<i64>,
@@ -286,7 +298,7 @@ impl Tape {
 
     /// The tape on the steps that are in some derivation priced at `most` or less, after a sweep
     /// that found one. It is `None` if that would keep more than `share` of them.
-    pub fn restrict(
+    pub(super) fn restrict(
         &self,
         slots: &[i64],
         tolls: &Tolls<i64>,
@@ -336,7 +348,7 @@ impl Trace {
 
 impl Outside {
     /// The least price of a derivation that uses `slot`, if the pass reached it.
-    pub fn through(&self, slot: usize) -> Option<i64> {
+    pub(super) fn through(&self, slot: usize) -> Option<i64> {
         Some(self.0[slot].0).filter(|&price| price < i64::MAX)
     }
 }

@@ -46,8 +46,8 @@ struct ArcEntry<'a> {
     name: Option<Word<'a>>,
 }
 
-/// Parses a JSON object. A newer `version` is the error, whatever else is wrong.
-#[doc(hidden)]
+/// Parses a JSON object whose format is at the version `known`. A newer `version` is the error,
+/// whatever else is wrong.
 pub fn parse_versioned<'a, T: Deserialize<'a>>(text: &'a str, known: u32) -> Result<T> {
     #[derive(Deserialize)]
     struct Versioned {
