@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{EntryBounds, Number, Tape};
-use hyperdp_simplex::Place;
+use hyperdp_simplex::BasisStatus;
 use hyperdp_simplex::master::Start;
 
 use super::sweep::{Prices, Sweeper};
@@ -135,7 +135,7 @@ impl Node {
             self.start.patterns.iter_mut().filter(|known| known.2 && known.0.part == part)
         {
             *is_allowed = is_left(pattern);
-            bites |= !*is_allowed && *place == Place::Basic;
+            bites |= !*is_allowed && *place == BasisStatus::Basic;
         }
         match tape {
             Some(tape) => self.tapes[part] = Some(Arc::new(tape)),

@@ -159,7 +159,7 @@ impl<'a> Solver<'a> {
                 continue;
             };
             let (Some(most), Some(least)) =
-                (bound.allowance(index, &cutoff), sweeper.price(&tape, part, prices))
+                (bound.fixing_threshold(index, &cutoff), sweeper.price(&tape, part, prices))
             else {
                 continue;
             };
