@@ -5,7 +5,8 @@ use hyperdp_core::{Objective, Oracle, Result};
 
 use crate::block::Block;
 use crate::layout::Layout;
-use crate::linked::{Linked, Strategy};
+use crate::linked::Linked;
+use crate::method::Strategy;
 use crate::outcome::Outcome;
 
 /// A dynamic program with side constraints: a [`Linked`] problem with one copy of one block, into

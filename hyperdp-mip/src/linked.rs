@@ -1,40 +1,17 @@
 //! Several dynamic programs, or many copies of one, joined by rows.
 
-use hyperdp_core::linear::{Bounds, LinearSystem};
-use hyperdp_core::{Error, Limits, Number, Result, Variables};
+use hyperdp_core::linear::LinearSystem;
+use hyperdp_core::{Result, Variables, invalid};
 
-use crate::Status;
-use crate::backend::{BuiltIn, MipSolver};
+use crate::backend::MipSolver;
 use crate::block::Block;
 use crate::layout::Layout;
-use crate::outcome::{Assignment, Outcome, Progress, Start};
-use crate::outside::Word;
-use crate::problem::{Goal, Problem, with_little_memory};
-use crate::search::{ProgressFn, Search, Stop, prepare};
+use crate::log::{LogFn, ProgressFn, Reporter};
+use crate::method::{Method, Strategy};
+use crate::outcome::{Outcome, Progress, Start};
+use crate::settings::Settings;
 use crate::written::Written;
-use crate::{outside, plans};
-
-/// The nodes that the exact search gets before a solver takes what is left.
-const NODES_ALONE: u64 = 2000;
-
-/// With more rows than this on one small model, and at most this many arcs for each, column
-/// generation takes longer than the simplex method does on the flows themselves.
-const MANY_ROWS: (usize, usize) = (40, 10);
-
-/// The way to solve a [`Linked`] or [`Constrained`](crate::Constrained) problem.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// The exact search. If that is slow to finish and there is a real MIP solver, from the `highs`
-    /// feature or [`Linked::with_solver`], it gets the arcs that are left.
-    #[default]
-    Auto,
-    /// The exact search alone: branch and price, with the dynamic programs as the pricing oracles.
-    Oracle,
-    /// Write out the formulation and hand it to the solver, by default the [`SOLVER`](crate::SOLVER).
-    /// If that fails, or a short exact search refutes it, the exact search takes over.
-    Solver,
-}
+use crate::{outside, search};
 
 /// Blocks joined by rows.
 ///
@@ -75,7 +52,9 @@ pub struct Linked<'a> {
     start: Option<Start>,
     gap: f64,
     progress: Option<Box<ProgressFn<'a>>>,
+    log: Option<Box<LogFn<'a>>>,
     solver: Option<&'a dyn MipSolver>,
+    settings: Settings,
 }
 
 impl<'a> Linked<'a> {
@@ -101,7 +80,9 @@ impl<'a> Linked<'a> {
             start: None,
             gap: 0.0,
             progress: None,
+            log: None,
             solver: None,
+            settings: Settings::default(),
         }
     }
 
@@ -138,6 +119,25 @@ impl<'a> Linked<'a> {
         self
     }
 
+    /// Calls `write` with each line of a log: the method, then the time, nodes, incumbent, bound and
+    /// gap as they change, and last the [`Stats`](crate::Stats).
+    #[must_use]
+    pub fn with_log(mut self, write: impl Fn(&str) + Sync + 'a) -> Self {
+        self.log = Some(Box::new(write));
+        self
+    }
+
+    /// Switches off the separator, heuristic or branching rule that has this name in the
+    /// [`Stats`](crate::Stats), to measure what it is worth. Fails if there is none.
+    pub fn without(mut self, name: &str) -> Result<Self> {
+        let names = search::plugin_names();
+        if !names.contains(&name) {
+            invalid!("there is no `{name}` to switch off: there are {}", names.join(", "));
+        }
+        self.settings.switched_off.push(name.to_owned());
+        Ok(self)
+    }
+
     /// The solver that the [`Strategy`] may use.
     #[must_use]
     pub fn with_solver(mut self, solver: &'a dyn MipSolver) -> Self {
@@ -149,28 +149,13 @@ impl<'a> Linked<'a> {
     ///
     /// At a limit on time or memory, the outcome has the best solution and bound so far.
     pub fn solve(&self) -> Result<Outcome> {
-        match self.flat() {
-            Ok(Some(written)) => self.solve_flat(&written),
-            Ok(None) => self.run(Goal::Optimum),
-            Err(error) => stopped(error, Outcome::new(Status::Limit, true)),
-        }
+        self.run(|method| method.solve())
     }
 
     /// The Dantzig-Wolfe relaxation: the optimum over the blocks' convex hulls and the rows, with all
     /// integrality dropped. The outcome has its duals, and the solution's plans are its columns.
     pub fn relax(&self) -> Result<Outcome> {
-        if self.strategy == Strategy::Solver {
-            match outside::relax(&self.layout, self.solver.unwrap_or(&BuiltIn)) {
-                Ok(outcome) if matches!(outcome.status, Status::Optimal | Status::Limit) => {
-                    return Ok(outcome);
-                }
-                Err(error) if !matches!(error, Error::Numerical(_)) => {
-                    return stopped(error, Outcome::new(Status::Limit, true));
-                }
-                _ => {}
-            }
-        }
-        self.run(Goal::RelaxedOptimum)
+        self.run(|method| method.relax())
     }
 
     /// The extended formulation. With `integer`, it marks what a MIP needs.
@@ -178,160 +163,18 @@ impl<'a> Linked<'a> {
         Written::new(&self.layout, outside::graphs(&self.layout)?, integer)
     }
 
-    /// The written-out problem, if that is the quicker to search.
-    fn flat(&self) -> Result<Option<Written<'a>>> {
-        let is_long = |terms: &&Vec<(usize, Number)>| {
-            terms.len() > 1
-                && terms.iter().any(|term| self.layout.places[term.0] < self.variables().len())
+    fn run(&self, work: impl FnOnce(&Method<'_>) -> Result<Outcome>) -> Result<Outcome> {
+        let Self { ref layout, ref settings, strategy, gap, solver, .. } = *self;
+        let reporter = &Reporter::new(self.progress.as_deref(), self.log.as_deref(), layout.sense);
+        let method = Method {
+            layout,
+            settings,
+            strategy,
+            start: self.start.as_ref(),
+            gap,
+            solver,
+            reporter,
         };
-        let rows = self.layout.rows.row_terms().iter().filter(is_long).count();
-        let [block] = &self.layout.blocks[..] else { return Ok(None) };
-        if self.strategy != Strategy::Auto
-            || self.start.is_some()
-            || rows <= MANY_ROWS.0
-            || block.copies != Bounds::equal_to(1)
-        {
-            return Ok(None);
-        }
-        match with_little_memory(|| block.model.hypergraph()) {
-            Ok(Some(graph)) if graph.arc_count() <= MANY_ROWS.1 * rows => {
-                Written::new(&self.layout, vec![graph], true).map(Some)
-            }
-            Ok(_) | Err(Error::Unsupported(_)) => Ok(None),
-            Err(error) => Err(error),
-        }
+        Ok(reporter.finish(work(&method)?))
     }
-
-    fn solve_flat(&self, written: &Written<'_>) -> Result<Outcome> {
-        let progress = self.progress.as_ref().map(|report| Box::new(report) as _);
-        let flat = Linked {
-            gap: self.gap,
-            progress,
-            solver: self.solver,
-            ..Linked::of(Layout::without_blocks(written.system()))
-        };
-        let mut outcome = flat.run(Goal::Optimum)?;
-        let values = |found: Assignment| Vec::from_iter(found.extra.into_iter().map(|own| own.1));
-        let in_blocks = |found: Assignment| {
-            written.assignment(&self.layout, found.objective.clone(), &values(found))
-        };
-        outcome.solution =
-            Limits::default().run(|| outcome.solution.take().map(in_blocks).transpose())?;
-        Ok(outcome)
-    }
-
-    fn run(&self, goal: Goal) -> Result<Outcome> {
-        let prepared = Problem::new(&self.layout, goal)
-            .and_then(|mut problem| prepare(&mut problem).map(|()| problem));
-        let problem = match prepared {
-            Ok(problem) => problem,
-            Err(error) => return stopped(error, Outcome::new(Status::Limit, true)),
-        };
-        let mut search = Search::new(&problem);
-        if matches!(goal, Goal::Optimum | Goal::RelaxedOptimum) {
-            (search.gap, search.solver.record.progress) = (self.gap, self.progress.as_deref());
-        }
-        let mut outcome = Outcome::new(Status::Limit, true);
-        match self.search(&mut search, &mut outcome) {
-            Ok(Stop::Done) => {
-                let record = &mut search.solver.record;
-                record.bound = record.best.as_ref().map(|best| best.0.clone());
-                outcome.status =
-                    if record.best.is_some() { Status::Optimal } else { Status::Infeasible };
-            }
-            // An improving ray settles nothing until there is a solution to start from.
-            Ok(Stop::Unbounded) => {
-                let any = self.run(if problem.is_integer {
-                    Goal::Solution
-                } else {
-                    Goal::RelaxedSolution
-                })?;
-                let status = if any.solution.is_some() { Status::Unbounded } else { any.status };
-                return Ok(Outcome { reason: any.reason, ..Outcome::new(status, any.exact) });
-            }
-            Ok(Stop::Gap) => outcome.reason = Some("the gap was reached".into()),
-            Ok(Stop::Paused) => outcome.reason = Some(Error::TimeLimit.to_string()),
-            Ok(Stop::Stuck(reason)) => {
-                // Floats have converged, and the bound is as near as a block can prove.
-                if !problem.is_integer && search.solver.record.best.is_some() {
-                    (outcome.status, outcome.exact) = (Status::Optimal, false);
-                }
-                outcome.reason = Some(reason.into());
-            }
-            Err(error) => outcome = stopped(error, outcome)?,
-        }
-        let record = &search.solver.record;
-        if !search.solver.is_exact() {
-            (outcome.exact, outcome.reason) =
-                (false, Some("a block was solved in floating point".into()));
-        }
-        outcome.bound = record.reported_bound();
-        // What has been found is reported even if the time is up.
-        let solution =
-            || record.best.as_ref().map(|(cost, point)| plans::assignment(&problem, cost, point));
-        outcome.solution = Limits::default().run(solution).transpose()?;
-        if outcome.status == Status::Optimal {
-            outcome.duals = std::mem::take(&mut search.solver.duals);
-        }
-        Ok(outcome)
-    }
-
-    /// Runs the search and the solver as the strategy says. Notes in `outcome` if the solver had the last word.
-    fn search(&self, search: &mut Search<'_>, outcome: &mut Outcome) -> Result<Stop> {
-        let problem = search.solver.record.problem;
-        if !problem.is_integer || problem.is_impossible {
-            return search.run(u64::MAX);
-        }
-        let has_solver = self.solver.is_some() || cfg!(feature = "highs");
-        // The root comes first: below an unbounded one, no node has an optimum.
-        if let stop @ Stop::Unbounded = search.begin()? {
-            return Ok(stop);
-        }
-        if let Some(start) = &self.start
-            && !search.seed(start)?
-        {
-            tracing::warn!(
-                "the starting solution is ignored: it breaks a row, or a short search could not complete it"
-            );
-        }
-        match self.strategy {
-            Strategy::Solver => {}
-            Strategy::Auto if has_solver => match search.run(NODES_ALONE)? {
-                Stop::Paused => {}
-                stop => return Ok(stop),
-            },
-            _ => return search.run(u64::MAX),
-        }
-
-        let solver = self.solver.unwrap_or(&BuiltIn);
-        match outside::finish(search, solver) {
-            Ok(Word::Believed { is_final }) => {
-                (outcome.exact, outcome.reason) =
-                    (false, Some(format!("it rests on the tolerances of {}", solver.name())));
-                match is_final {
-                    true => Ok(Stop::Done),
-                    false if search.is_near_enough() => Ok(Stop::Gap),
-                    false => Err(Error::TimeLimit),
-                }
-            }
-            Ok(Word::Unneeded(stop)) => Ok(stop),
-            Err(error @ (Error::Numerical(_) | Error::Memory { .. })) => {
-                tracing::debug!("{error}, so the exact search goes on");
-                search.run(u64::MAX)
-            }
-            Err(Error::Unsupported(_)) if self.strategy == Strategy::Auto => search.run(u64::MAX),
-            Err(error) => Err(error),
-        }
-    }
-}
-
-/// A limit is an outcome, and any other error is not.
-fn stopped(error: Error, mut outcome: Outcome) -> Result<Outcome> {
-    if !error.is_limit() || matches!(error, Error::Interrupted) {
-        return Err(error);
-    }
-    tracing::warn!("{error}");
-    outcome.reason =
-        Some(outcome.reason.map_or(error.to_string(), |earlier| format!("{error}, and {earlier}")));
-    Ok(outcome)
 }

@@ -1,6 +1,10 @@
 //! What a search returns.
 
+use std::time::Duration;
+
 use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense, Status};
+
+use crate::stats::Stats;
 
 /// One solution of a block, and how often it is used.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,8 +43,8 @@ pub struct Assignment {
     pub plans: Vec<Vec<Plan>>,
 }
 
-/// The result of a search.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The result of a search. Two are equal if all but their `stats` are.
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
     /// How it ended.
@@ -54,18 +58,41 @@ pub struct Outcome {
     pub exact: bool,
     /// In an exact relaxation, how fast the optimum changes with the bound of each row.
     pub duals: Vec<Number>,
-    /// Why the search stopped at a limit, or is not exact.
+    /// Why the search stopped at a limit, or is not exact; or which block of an infeasible problem has
+    /// no derivation.
     pub reason: Option<String>,
+    /// The method, and the work that it took.
+    pub stats: Stats,
+}
+
+impl PartialEq for Outcome {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { status, solution, bound, exact, duals, reason, stats: _ } = self;
+        (status, solution, bound, exact, duals, reason)
+            == (
+                &other.status,
+                &other.solution,
+                &other.bound,
+                &other.exact,
+                &other.duals,
+                &other.reason,
+            )
+    }
 }
 
 impl Outcome {
     pub(crate) fn new(status: Status, exact: bool) -> Self {
-        Self { status, solution: None, bound: None, exact, duals: Vec::new(), reason: None }
+        let (solution, bound, duals, reason, stats) = Default::default();
+        Self { status, solution, bound, exact, duals, reason, stats }
+    }
+
+    pub(crate) fn because(self, reason: impl ToString) -> Self {
+        Self { reason: Some(reason.to_string()), ..self }
     }
 }
 
-/// The state of a search that is going on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The state of a search that is going on. Two are equal if all but their `time` is.
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The value of the best solution so far.
@@ -74,6 +101,26 @@ pub struct Progress {
     pub bound: Option<Number>,
     /// How many relaxations have been solved.
     pub nodes: u64,
+    /// The time since the call began.
+    pub time: Duration,
+}
+
+impl PartialEq for Progress {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.objective, &self.bound, self.nodes) == (&other.objective, &other.bound, other.nodes)
+    }
+}
+
+impl Progress {
+    /// How far the bound is from the best solution, as a share of that solution's value.
+    pub fn gap(&self) -> Option<f64> {
+        let (objective, bound) = self.objective.as_ref().zip(self.bound.as_ref())?;
+        Some(if objective == bound {
+            0.0
+        } else {
+            (objective - bound).abs().to_f64() / objective.abs().to_f64()
+        })
+    }
 }
 
 /// A solution to start from. It may be partial: the search tries to fill in what it leaves open.

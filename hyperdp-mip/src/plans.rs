@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use hyperdp_core::{ArcId, Derivation, Error, Number, Result};
 
 use crate::outcome::{Assignment, Plan};
-use crate::problem::{Group, Pattern, Problem};
+use crate::pricers::Column;
+use crate::problem::{Group, Problem};
 use crate::search::{Point, values};
 
 pub(crate) fn assignment(
@@ -17,21 +18,24 @@ pub(crate) fn assignment(
     let mut totals: Vec<Number> =
         values(problem, point).iter().map(|value| value / &point.denominator).collect();
     let extra = layout.own_names().zip(totals.split_off(layout.totals.len())).collect();
-    let mut of_part = vec![Vec::new(); problem.parts.len()];
-    point.patterns.iter().for_each(|(pattern, weight)| {
-        of_part[pattern.part].push((&**pattern, weight / &point.denominator))
+    let mut by_subproblem = vec![Vec::new(); problem.subproblems.len()];
+    point.columns.iter().for_each(|(column, weight)| {
+        by_subproblem[column.subproblem].push((&**column, weight / &point.denominator))
     });
     let mut plans: Vec<Vec<Plan>> = vec![Vec::new(); layout.blocks.len()];
     for group in &problem.groups {
-        let (used, first) = (&mut of_part[group.parts.clone()], &problem.parts[group.parts.start]);
+        let (used, first) = (
+            &mut by_subproblem[group.subproblems.clone()],
+            &problem.subproblems[group.subproblems.start],
+        );
         let found = if first.is_whole && group.graph.is_some() {
             derivations(group, used.iter().flatten().cloned())?
         } else if first.is_whole || !problem.is_integer {
-            columns(problem, group, used)?
+            paired(problem, group, used)?
         } else {
             let copies =
                 used[0].iter().map(|used| used.1.clone()).sum::<Number>() / &first.multiplicity;
-            let each = used.iter().flatten().map(|(pattern, weight)| (*pattern, weight / &copies));
+            let each = used.iter().flatten().map(|(column, weight)| (*column, weight / &copies));
             let point = local_point(problem, group, each);
             Vec::from_iter((!copies.is_zero()).then(|| Plan {
                 copies: copies.clone(),
@@ -55,15 +59,15 @@ pub(crate) fn assignment(
     Ok(Assignment { objective: problem.reported(cost), point: totals, extra, plans })
 }
 
-/// The block's variables in a weighted sum of patterns.
+/// The block's variables in a weighted sum of columns.
 fn local_point<'p>(
     problem: &Problem<'_>,
     group: &Group<'_>,
-    used: impl Iterator<Item = (&'p Pattern, Number)>,
+    used: impl Iterator<Item = (&'p Column, Number)>,
 ) -> Vec<Number> {
     let mut totals = BTreeMap::<usize, Number>::new();
-    for (pattern, weight) in used {
-        pattern
+    for (column, weight) in used {
+        column
             .point
             .iter()
             .for_each(|(total, amount)| *totals.entry(*total).or_default() += amount * &weight);
@@ -74,15 +78,15 @@ fn local_point<'p>(
         .collect()
 }
 
-/// Splits a sum of patterns whose flows are integers into derivations of the user's hypergraph.
+/// Splits a sum of columns whose flows are integers into derivations of the user's hypergraph.
 fn derivations<'p>(
     group: &Group<'_>,
-    used: impl Iterator<Item = (&'p Pattern, Number)>,
+    used: impl Iterator<Item = (&'p Column, Number)>,
 ) -> Result<Vec<Plan>> {
     let (graph, merged) = &**group.graph.as_ref().expect("it has a hypergraph");
     let mut flows = BTreeMap::<ArcId, Number>::new();
-    for (pattern, weight) in used {
-        pattern.derivation.flows().iter().for_each(|&(arc, flow)| {
+    for (column, weight) in used {
+        column.derivation.flows().iter().for_each(|&(arc, flow)| {
             *flows.entry(arc).or_default() += Number::from(flow) * &weight
         });
     }
@@ -97,33 +101,35 @@ fn derivations<'p>(
         .collect()
 }
 
-/// Pairs off the patterns of a group's parts, weight by weight.
-fn columns(
+/// Pairs off the columns of a group's subproblems, weight by weight.
+fn paired(
     problem: &Problem<'_>,
     group: &Group<'_>,
-    used: &mut [Vec<(&Pattern, Number)>],
+    used: &mut [Vec<(&Column, Number)>],
 ) -> Result<Vec<Plan>> {
-    let (parts, mut plans) = (&problem.parts[group.parts.clone()], Vec::new());
+    let (subproblems, mut plans) = (&problem.subproblems[group.subproblems.clone()], Vec::new());
     while used.iter().all(|left| !left.is_empty()) {
         let last = || {
-            used.iter().zip(parts).map(|(left, part)| (&left[left.len() - 1], &part.multiplicity))
+            used.iter()
+                .zip(subproblems)
+                .map(|(left, subproblem)| (&left[left.len() - 1], &subproblem.multiplicity))
         };
         let copies = last()
             .map(|(last, multiplicity)| &last.1 / multiplicity)
             .min()
-            .expect("a group has parts");
+            .expect("a group has subproblems");
         let one = last().map(|(last, multiplicity)| (last.0, multiplicity.clone()));
         let plan = match group.graph {
             Some(_) => derivations(group, one)?.remove(0),
             None => {
                 let derivation =
-                    one.clone().next().expect("a group has parts").0.derivation.clone();
+                    one.clone().next().expect("a group has subproblems").0.derivation.clone();
                 Plan { copies: Number::ONE, point: local_point(problem, group, one), derivation }
             }
         };
-        for (left, part) in used.iter_mut().zip(parts) {
+        for (left, subproblem) in used.iter_mut().zip(subproblems) {
             left.pop_if(|last| {
-                last.1 -= &copies * &part.multiplicity;
+                last.1 -= &copies * &subproblem.multiplicity;
                 last.1.is_zero()
             });
         }

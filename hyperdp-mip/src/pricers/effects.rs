@@ -1,23 +1,26 @@
-//! What the arcs of a part cost and add.
+//! What the arcs of a subproblem cost and add.
 
-use hyperdp_core::Number;
+use std::collections::BTreeMap;
 
-#[derive(Clone)]
-pub(crate) struct Effect {
-    pub(crate) cost: Number,
-    /// Amounts of the part's variables.
-    pub(crate) adds: Vec<(usize, Number)>,
+use hyperdp_core::linear::Bounds;
+use hyperdp_core::{ArcId, Derivation, Hypergraph, Limits, Number, Result};
+
+use super::interface::{Column, Prices, Profile, Spec};
+
+pub(super) struct Effect {
+    pub(super) cost: Number,
+    /// Amounts of the subproblem's variables.
+    pub(super) adds: Vec<(usize, Number)>,
 }
 
-/// The distinct effects of a part's arcs.
-#[derive(Clone)]
-pub(crate) struct Effects {
-    pub(crate) list: Vec<Effect>,
+/// The distinct effects of a subproblem's arcs. Every column is a sum of these.
+pub(super) struct Effects {
+    pub(super) list: Vec<Effect>,
+    pub(super) profile: Profile,
     short: Option<Short>,
 }
 
 /// The same in machine words, for when they fit.
-#[derive(Clone)]
 struct Short {
     /// Each cost, and where its additions start and end.
     costs: Vec<(i64, u32, u32)>,
@@ -25,26 +28,44 @@ struct Short {
 }
 
 impl Effects {
-    pub(super) fn new(list: Vec<Effect>) -> Self {
-        let mut adds = Vec::new();
-        let shorten = |effect: &Effect| {
-            let start = adds.len() as u32;
-            for (variable, amount) in &effect.adds {
-                adds.push((*variable as u32, amount.to_i64()?.try_into().ok()?));
+    /// An effect for each list of arcs with flows. A column has at most `uses` of them.
+    pub(super) fn new<F: AsRef<[(ArcId, u128)]>>(
+        (spec, graph): (&Spec<'_, '_>, &Hypergraph),
+        kind: &'static str,
+        sums: impl Iterator<Item = F>,
+        uses: f64,
+    ) -> Result<Self> {
+        let (limits, mut bytes) = (Limits::current(), 0);
+        let (mut list, mut places, mut totals) = (Vec::new(), BTreeMap::new(), Vec::new());
+        for flows in sums {
+            let mut effect = Effect { cost: Number::ZERO, adds: Vec::new() };
+            for &(arc, flow) in flows.as_ref() {
+                effect.cost += graph.cost(arc) * &spec.arc_weight * Number::from(flow);
+                for (variable, amount) in graph.adds(arc) {
+                    let amount = Number::from(amount) * Number::from(flow);
+                    let place = *places.entry(variable).or_insert_with(|| {
+                        totals.push(spec.totals[variable]);
+                        totals.len() - 1
+                    });
+                    effect.cost += &spec.costs[variable] * &amount;
+                    effect.adds.push((place, amount));
+                }
             }
-            Some((effect.cost.to_i64()?, start, adds.len().try_into().ok()?))
-        };
-        let costs = list.iter().map(shorten).collect::<Option<Vec<_>>>();
-        Self { short: costs.map(|costs| Short { costs, adds }), list }
+            bytes += 64 + 24 * effect.adds.len() as u128;
+            limits.check_step(list.len())?;
+            limits.require("pricing", bytes)?;
+            list.push(effect);
+        }
+        Ok(Self { short: Short::of(&list), profile: profile(kind, &list, totals, uses), list })
     }
 
-    /// For each of `chosen`, `scale` times its cost less what its additions are `paid`.
-    pub(crate) fn prices(
+    /// The price of each of `chosen`.
+    pub(super) fn prices(
         &self,
         chosen: impl Iterator<Item = usize>,
-        scale: &Number,
-        paid: &[Number],
+        prices: &Prices,
     ) -> Vec<Number> {
+        let Prices { scale, variables: paid, .. } = prices;
         let short_paid: Option<Vec<i64>> = paid.iter().map(Number::to_i64).collect();
         if let (Some(Short { costs, adds }), Some(scale), Some(paid)) =
             (&self.short, scale.to_i64(), short_paid)
@@ -65,4 +86,52 @@ impl Effects {
         };
         chosen.map(|effect| price(&self.list[effect])).collect()
     }
+
+    /// The column that has each of these effects so many times.
+    pub(super) fn column(&self, used: &[(usize, u128)], derivation: Derivation) -> Column {
+        let (mut cost, mut point) = (Number::ZERO, Vec::new());
+        for &(effect, uses) in used {
+            let (effect, uses) = (&self.list[effect], Number::from(uses));
+            cost += &effect.cost * &uses;
+            let adds = effect.adds.iter();
+            point.extend(
+                adds.map(|(variable, amount)| (self.profile.totals[*variable], amount * &uses)),
+            );
+        }
+        Column::new(cost, point, derivation)
+    }
+}
+
+impl Short {
+    fn of(list: &[Effect]) -> Option<Self> {
+        let mut adds = Vec::new();
+        let shorten = |effect: &Effect| {
+            let start = adds.len() as u32;
+            for (variable, amount) in &effect.adds {
+                adds.push((*variable as u32, amount.to_i64()?.try_into().ok()?));
+            }
+            Some((effect.cost.to_i64()?, start, adds.len().try_into().ok()?))
+        };
+        Some(Self { costs: list.iter().map(shorten).collect::<Option<_>>()?, adds })
+    }
+}
+
+fn profile(kind: &'static str, list: &[Effect], totals: Vec<usize>, uses: f64) -> Profile {
+    let uses = (uses < 1e30).then(|| Number::nearest(uses));
+    let mut ranges = vec![(Bounds::equal_to(0), Number::ZERO); totals.len()];
+    let (mut amounts, mut costs, mut cost_step) =
+        (vec![(0.0, 0.0); totals.len()], (0.0, 0.0), Number::ZERO);
+    for Effect { cost, adds } in list {
+        for (variable, amount) in adds {
+            let ((range, step), (sum, count)) = (&mut ranges[*variable], amounts[*variable]);
+            let end = if amount.signum() < 0 { &mut range.lower } else { &mut range.upper };
+            *end = end.as_ref().zip(uses.as_ref()).map(|(end, uses)| end + uses * amount);
+            (*step, amounts[*variable]) =
+                (step.gcd(amount), (sum + amount.to_f64().abs(), count + 1.0));
+        }
+        costs = (costs.0 + cost.to_f64().abs(), costs.1 + f64::from(!cost.is_zero()));
+        cost_step = cost_step.gcd(cost);
+    }
+    let cost_steps = [Some(Number::ZERO), Some(cost_step)];
+    Profile { kind, totals, ranges, amounts, costs, cost_steps, has_arcs: true }
 }

@@ -1,299 +1,261 @@
-//! Pricing one part: in 64 bits, with prices rounded down so that the result is still a bound, or
-//! exactly.
+//! Pricing by a sweep of the stored hypergraph, and restricting it by dropping arcs.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
-use hyperdp_core::{
-    ArcId, Derivation, Error, Number, Objective, Oracle, Outside, Result, Solution, Tape, Trace,
-    invalid,
-};
+use foldhash::HashSet;
+use hyperdp_core::pricing::{Sweeper, Tape, Tariff};
+use hyperdp_core::{ArcId, Hypergraph, Limits, Number, Result, StateId};
 use hyperdp_simplex::master::Offer;
 
-use crate::problem::{Effects, Part, Pattern, Problem, Source, with_little_memory};
+use super::constant::Constant;
+use super::effects::{Effect, Effects};
+use super::interface::{
+    Column, Decision, Effort, Piece, Pricer, Prices, Profile, Quantity, Restricted, Restriction,
+    Spec, Tally,
+};
 
-/// The price of a pattern is `scale` times its cost, less what it is paid.
-#[derive(Default)]
-pub(super) struct Prices {
-    pub(super) scale: Number,
-    /// Paid for each unit of each of the part's variables.
-    pub(super) variables: Vec<Number>,
-    /// Paid for the flow on single arcs.
-    pub(super) arcs: Vec<(ArcId, Number)>,
-    /// Paid for each copy.
-    pub(super) copy: Number,
+#[derive(Clone)]
+pub(super) struct Sweep {
+    tape: Arc<Tape>,
+    effects: Arc<Effects>,
+    /// Buffers for all the restrictions of one subproblem, which are never priced at the same time.
+    sweeper: Arc<Mutex<Sweeper>>,
+    worth_fixing: f64,
 }
 
-impl Prices {
-    /// The price of each effect on a tape, and the tolls.
-    fn on(&self, tape: &Tape, effects: &Effects) -> (Vec<Number>, Vec<(usize, Number)>) {
-        let toll = |(step, arc)| {
-            Some((step, -&self.arcs[self.arcs.binary_search_by_key(&arc, |paid| paid.0).ok()?].1))
-        };
-        let tolls =
-            if self.arcs.is_empty() { Vec::new() } else { tape.arcs().filter_map(toll).collect() };
-        (effects.prices(tape.effects(), &self.scale, &self.variables), tolls)
+/// The tails of a root arc are independent choices, so with a fixed number of copies they are
+/// subproblems of their own, unless they share so many states that their tapes would be much larger.
+pub(super) fn pieces<'a>(spec: &Spec<'a, '_>) -> Result<Option<Vec<Piece<'a>>>> {
+    let Some(graph) = spec.graph else { return Ok(None) };
+    let is_split = |ends: &Uses<StateId>| ends.iter().map(|end| end.1.min(2)).sum::<u128>() > 1;
+    let top = top_of(graph).filter(|top| spec.block.copies.fixed().is_some() && is_split(&top.1));
+    let (mut top, mut ends) = top.unwrap_or_default();
+    let states: Vec<StateId> = ends.iter().map(|end| end.0).collect();
+    let mut tapes = Tape::of_states(graph, &states, 4 * graph.arc_count() + 100_000)?;
+    if tapes.is_empty() {
+        tapes = Tape::of_states(graph, graph.root().as_slice(), usize::MAX)?;
+        (top, ends) = (Vec::new(), graph.root().map(|root| (root, 1)).into_iter().collect());
     }
+    let mut pieces: Vec<Piece<'a>> = Vec::new();
+    for ((tape, examples), (_, multiplicity)) in tapes.into_iter().zip(ends) {
+        let arcs = examples.into_iter().map(|arc| [(arc, 1)]);
+        let effects = Effects::new((spec, graph), "sweep", arcs, 1.01 * tape.longest())?.into();
+        let worth_fixing = spec.settings.worth_fixing;
+        let sweep = Sweep { tape: tape.into(), effects, sweeper: Arc::default(), worth_fixing };
+        pieces.push((Arc::new(sweep), multiplicity));
+    }
+    if !top.is_empty() {
+        pieces.push((Arc::new(Constant::new((spec, graph), top)?), 1));
+    }
+    Ok(Some(pieces))
 }
 
-/// Buffers for one part, which hold its last sweep.
-#[derive(Default)]
-pub(super) struct Sweeper {
-    slots: Vec<i64>,
-    tolls: Vec<(usize, i64)>,
-    /// A true price is at least the one swept times 2 to this power.
-    shift: i32,
-    outside: Outside,
-    trace: Trace,
-    /// About how many steps it has taken.
-    pub(super) work: usize,
-    /// An oracle has said that it was not exact.
-    pub(super) is_spoilt: bool,
-}
+type Uses<T> = Vec<(T, u128)>;
 
-impl Sweeper {
-    /// Sweeps in 64 bits and gives a bound on the least price, unless derivations are too long for that.
-    pub(super) fn sweep(
-        &mut self,
-        tape: &Tape,
-        prices: &[Number],
-        tolls: &[(usize, Number)],
-    ) -> Option<Number> {
-        let room = Some(60 - tape.longest().log2().ceil() as i32).filter(|&room| room >= 30)?;
-        let bits =
-            prices.iter().chain(tolls.iter().map(|toll| &toll.1)).map(Number::magnitude).max();
-        self.shift = (bits.unwrap_or(0) as i32 - room).max(0);
-        let short =
-            |price: &Number| price.shifted(-self.shift).to_i64().expect("it was shifted to fit");
-        self.slots.resize(tape.slot_count(), 0);
-        self.slots[1..].iter_mut().zip(prices).for_each(|(slot, price)| *slot = short(price));
-        self.tolls = tolls.iter().map(|(step, toll)| (*step, short(toll))).collect();
-        tape.sweep(&mut self.slots, &self.tolls);
-        self.work += 2 * tape.step_count() + 8 * prices.len();
-        Some(Number::from(self.slots[tape.slot_count() - 1]).shifted(self.shift))
-    }
-
-    /// As [`sweep`](Self::sweep), with what each copy is paid counted in.
-    pub(super) fn price(
-        &mut self,
-        tape: &Tape,
-        part: &Part<'_>,
-        prices: &Prices,
-    ) -> Option<Number> {
-        let Source::Graph { effects, .. } = &*part.source else { return None };
-        let (of_effects, tolls) = prices.on(tape, effects);
-        Some(self.sweep(tape, &of_effects, &tolls)? - &prices.copy)
-    }
-
-    /// After a sweep whose bound is at most `most`, the tape of the derivations that may be too.
-    /// It is `None` if that would keep more than `share` of the steps.
-    pub(super) fn restrict(&mut self, tape: &Tape, most: &Number, share: f64) -> Option<Tape> {
-        let kept = tape.restrict(
-            &self.slots,
-            &self.tolls,
-            most.shifted(-self.shift).to_i64()?,
-            share,
-            &mut self.outside,
-        );
-        self.work += tape.slot_count() + 12 * kept.as_ref().unwrap_or(tape).step_count();
-        kept
-    }
-
-    /// The least price of a part and its best pattern, and up to `more` others. The part is
-    /// given with what is left of its tape, or its oracle within bounds.
-    pub(super) fn offer(
-        &mut self,
-        problem: &Problem<'_>,
-        (part, tape, bounded): (usize, Option<&Tape>, Option<&dyn Oracle>),
-        prices: &Prices,
-        exactly: bool,
-        more: usize,
-    ) -> Result<Option<Offer<Arc<Pattern>>>> {
-        let totals = &problem.parts[part].variables;
-        let offer = match (&*problem.parts[part].source, tape) {
-            (Source::Graph { .. }, None) => None,
-            (Source::Graph { effects, .. }, Some(tape)) => {
-                let traced = |trace: &Trace| {
-                    let (mut cost, mut point) = (Number::ZERO, Vec::new());
-                    for &(effect, uses) in &trace.effects {
-                        let (effect, uses) = (&effects.list[effect], Number::from(uses));
-                        cost += &effect.cost * &uses;
-                        point.extend(
-                            effect
-                                .adds
-                                .iter()
-                                .map(|(variable, amount)| (totals[*variable], amount * &uses)),
-                        );
-                    }
-                    problem.pattern(part, cost, point, Derivation::from_flows(trace.flows.clone()))
-                };
-                Some(self.offer_from_tape(tape, effects, prices, exactly, more, traced)?)
-            }
-            (Source::Top { effects, derivation }, _) => {
-                let (effect, least) = (
-                    &effects.list[0],
-                    effects.prices(0..1, &prices.scale, &prices.variables).remove(0),
-                );
-                let point = effect
-                    .adds
-                    .iter()
-                    .map(|(variable, amount)| (totals[*variable], amount.clone()));
-                let pattern =
-                    problem.pattern(part, effect.cost.clone(), point.collect(), derivation.clone());
-                Some(Offer { least, patterns: vec![pattern] })
-            }
-            (Source::Oracle { model, costs, arc_weight }, _) => {
-                let net = costs
-                    .iter()
-                    .zip(&prices.variables)
-                    .map(|(cost, paid)| cost * &prices.scale - paid);
-                self.ask(
-                    bounded.unwrap_or(*model),
-                    net.collect(),
-                    arc_weight * &prices.scale,
-                    exactly,
-                )?
-                .map(|(least, best)| {
-                    let cost = Number::dot(costs, &best.point) + &best.arc_cost * arc_weight;
-                    let point =
-                        totals.iter().zip(best.point).map(|(&total, value)| (total, value.into()));
-                    Offer {
-                        least,
-                        patterns: vec![problem.pattern(
-                            part,
-                            cost,
-                            point.collect(),
-                            best.derivation,
-                        )],
-                    }
-                })
-            }
+/// Follows the root down through states with a single arc. Gives the flows on those arcs, and the
+/// states with a choice at which they end, each with how often it is needed.
+fn top_of(graph: &Hypergraph) -> Option<(Uses<ArcId>, Uses<StateId>)> {
+    let (mut flows, mut ends) = (Vec::new(), Vec::new());
+    let mut demands = BTreeMap::from([(graph.root()?, 1u128)]);
+    while let Some((state, demand)) = demands.pop_last() {
+        let mut arcs = graph.arcs_into(state);
+        let (Some(arc), None) = (arcs.next(), arcs.next()) else {
+            ends.push((state, demand));
+            continue;
         };
-        Ok(offer.map(|offer| Offer { least: offer.least - &prices.copy, ..offer }))
-    }
-
-    fn offer_from_tape(
-        &mut self,
-        tape: &Tape,
-        effects: &Effects,
-        prices: &Prices,
-        exactly: bool,
-        more: usize,
-        traced: impl Fn(&Trace) -> Arc<Pattern>,
-    ) -> Result<Offer<Arc<Pattern>>> {
-        let (of_effects, tolls) = prices.on(tape, effects);
-        let rough = self.sweep(tape, &of_effects, &tolls);
-        let Some(least) = rough.clone().filter(|_| !exactly || self.shift == 0) else {
-            // Each price was rounded by less than one unit, which bounds how far the best can be.
-            let error = Number::nearest(2.0 * tape.longest()).shifted(self.shift);
-            let near = rough.and_then(|least| self.restrict(tape, &(least + error), 1.0));
-            let tape = near.as_ref().unwrap_or(tape);
-            let (of_effects, tolls) = prices.on(tape, effects);
-            let mut slots = [vec![Number::ZERO], of_effects].concat();
-            slots.resize(tape.slot_count(), Number::ZERO);
-            tape.sweep(&mut slots, &tolls);
-            tape.trace(&slots, &tolls, None, &mut self.trace)?;
-            self.work += 200 * tape.step_count();
-            return Ok(Offer {
-                least: slots.pop().unwrap_or_default(),
-                patterns: vec![traced(&self.trace)],
-            });
-        };
-        tape.trace(&self.slots, &self.tolls, None, &mut self.trace)?;
-        let mut patterns = vec![traced(&self.trace)];
-        let best = self.slots[tape.slot_count() - 1];
-        if more > 0 && best < 0 {
-            // The best pattern with each effect that none so far has, while its price is negative.
-            let mut visits = 0;
-            tape.outside(&self.slots, &self.tolls, best / 8, &mut self.outside, |_, _| visits += 1);
-            self.work += tape.slot_count() + 8 * visits;
-            let through = (1..)
-                .zip(tape.effects())
-                .filter_map(|(slot, effect)| Some((self.outside.through(slot)?, slot, effect)));
-            let mut through: Vec<_> = through.collect();
-            through.sort_unstable();
-            let mut is_used = vec![false; effects.list.len()];
-            self.trace.effects.iter().for_each(|used| is_used[used.0] = true);
-            for (_, slot, effect) in through {
-                if !is_used[effect] && patterns.len() <= more {
-                    tape.trace(
-                        &self.slots,
-                        &self.tolls,
-                        Some((slot, &self.outside)),
-                        &mut self.trace,
-                    )?;
-                    self.trace.effects.iter().for_each(|used| is_used[used.0] = true);
-                    patterns.push(traced(&self.trace));
-                }
-            }
+        flows.push((arc, demand));
+        for &tail in graph.tails(arc) {
+            let known = demands.entry(tail).or_default();
+            *known = known.checked_add(demand)?;
         }
-        self.work += patterns
-            .iter()
-            .map(|pattern| 500 + 60 * pattern.derivation.flows().len())
-            .sum::<usize>();
-        Ok(Offer { least, patterns })
+    }
+    ends.reverse();
+    Some((flows, ends))
+}
+
+impl Sweep {
+    fn with_sweeper<T>(&self, tally: &mut Tally, work: impl FnOnce(&mut Sweeper) -> T) -> T {
+        let mut sweeper = self.sweeper.lock().expect("nothing panics while it is held");
+        let result = work(&mut sweeper);
+        tally.work += sweeper.take_work();
+        result
     }
 
-    /// A bound on an oracle's least price, and its best solution.
-    fn ask(
+    fn effects(&self) -> impl Iterator<Item = &Effect> {
+        self.tape.effects().map(|effect| &self.effects.list[effect])
+    }
+
+    /// Keeps the arcs of the derivations priced at `most` or less, if `may_drop` agrees once it has
+    /// seen the least price, and if that leaves at most `share` of them. Says whether there are any.
+    fn keep(
         &mut self,
-        model: &dyn Oracle,
-        costs: Vec<Number>,
-        arc_weight: Number,
-        exactly: bool,
-    ) -> Result<Option<(Number, Solution)>> {
-        let (variables, step) = (model.variables(), model.arc_cost_step());
-        let range = variables.full_hull();
-        // Costs cut to this many bits in all. Where the range is known, so is the error.
-        let shortened = |bits: i32| {
-            let Some(range) = &range else { return 0 };
-            let widest = range.start().unsigned_abs().max(range.end().unsigned_abs()) as f64 + 2.0;
-            let longest = costs.iter().map(Number::magnitude).max().unwrap_or(0) as i32;
-            let total = costs
-                .iter()
-                .map(|cost| cost.to_f64().abs())
-                .sum::<f64>()
-                .log2()
-                .min(f64::from(longest + 30));
-            (((total + widest.log2()).ceil() as i32).saturating_sub(bits)).min(longest - 30).max(0)
-        };
-        let objective = |shift: i32| {
-            Objective::minimize(costs.iter().map(|cost| cost.shifted(-shift)))
-                .with_arc_weight(&arc_weight / Number::ONE.shifted(shift))
-        };
-        let mut shift = if exactly { 0 } else { shortened(49) };
-        let mut found = model.solve(&objective(shift));
-        if matches!(found, Err(Error::Overflow(_))) {
-            found = match with_little_memory(|| model.hypergraph()) {
-                Ok(Some(graph)) => graph.solve(&objective(shift)),
-                _ => {
-                    shift = shortened(120);
-                    model.solve(&objective(shift))
-                }
+        tariff: Tariff<'_>,
+        (most, share): (&Number, f64),
+        may_drop: impl FnOnce(&Number) -> bool,
+        tally: &mut Tally,
+    ) -> bool {
+        let kept = self.with_sweeper(tally, |sweeper| {
+            match sweeper.bound(&self.tape, tariff).filter(may_drop) {
+                Some(least) => (least <= *most).then(|| sweeper.restrict(&self.tape, most, share)),
+                None => Some(None),
+            }
+        });
+        kept.map(|tape| tape.map(|tape| self.tape = tape.into())).is_some()
+    }
+
+    /// Drops the arcs with such an effect. Says whether any derivation is left.
+    fn ban(&mut self, is_banned: impl Fn(&Effect) -> bool, tally: &mut Tally) -> bool {
+        let banned =
+            Vec::from_iter(self.effects().map(|effect| Number::from(i32::from(is_banned(effect)))));
+        !banned.contains(&Number::ONE)
+            || self.keep(Tariff::new(&banned, &[]), (&Number::ZERO, 1.0), |_| true, tally)
+    }
+
+    /// Drops the arcs that no copy can use under the decisions. Says whether any derivation is left.
+    fn decide(
+        &mut self,
+        decisions: &[Decision],
+        is_single: bool,
+        is_whole: bool,
+        tally: &mut Tally,
+    ) -> Result<bool> {
+        let effects = Arc::clone(&self.effects);
+        let Profile { totals, ranges, .. } = &effects.profile;
+        // Zeros go first and together: they drop most arcs, and leave most other decisions nothing to do.
+        let mut settled = HashSet::default();
+        if decisions.len() > 1 {
+            let is_zero = |decision: &&Decision| {
+                decision.1.upper == Some(Number::ZERO) && decision.1.contains(&Number::ZERO)
             };
-        }
-        self.work += 300 * costs.len();
-        let Some(best) = found? else { return Ok(None) };
-        if best.point.len() != costs.len() {
-            invalid!(
-                "a block's solution has {} values, but it has {} variables",
-                best.point.len(),
-                costs.len()
+            let zeros =
+                HashSet::from_iter(decisions.iter().filter(is_zero).map(|decision| decision.0));
+            let rising =
+                totals.iter().zip(ranges).filter(|own| own.1.0.lower == Some(Number::ZERO));
+            settled.extend(
+                rising.map(|own| Quantity::Total(*own.0)).filter(|total| zeros.contains(total)),
             );
+            let is_settled = |add: &(usize, Number)| {
+                !add.1.is_zero() && settled.contains(&Quantity::Total(totals[add.0]))
+            };
+            if !self.ban(|effect| effect.adds.iter().any(is_settled), tally) {
+                return Ok(false);
+            }
         }
-        if step.is_some_and(|step| step.gcd(&best.arc_cost) != step.abs()) {
-            invalid!(
-                "a block's solution has the arc cost {}, which is not a multiple of its step",
-                best.arc_cost
-            );
+        let limits = Limits::current();
+        for (quantity, bounds) in decisions.iter().filter(|decision| !settled.contains(&decision.0))
+        {
+            for (end, sign) in [(&bounds.upper, Number::ONE), (&bounds.lower, -Number::ONE)] {
+                let Some(most) = end.as_ref().map(|end| end * &sign) else { continue };
+                limits.check()?;
+                let amount = |effect: &Effect| {
+                    let adds = effect
+                        .adds
+                        .iter()
+                        .filter(|add| Quantity::Total(totals[add.0]) == *quantity);
+                    adds.map(|add| &add.1 * &sign).sum()
+                };
+                let amounts = Vec::from_iter(self.effects().map(amount));
+                let tolls = match *quantity {
+                    Quantity::Flow(arc) => vec![(arc, sign.clone())],
+                    Quantity::Total(_) => Vec::new(),
+                };
+                // Other copies, or other columns in a mixture, must not be able to make up for one.
+                let may_drop = |least: &Number| {
+                    is_single && (is_whole || *least >= most)
+                        || least.signum() >= 0 && (is_whole || most.is_zero())
+                };
+                if !self.keep(Tariff::new(&amounts, &tolls), (&most, 1.0), may_drop, tally) {
+                    return Ok(false);
+                }
+            }
         }
-        self.is_spoilt |= !best.exact;
-        let lowest = Number::from(range.map_or(0, |range| *range.start()));
-        let term = |(cost, &value): (&Number, &i128)| {
-            let kept = if shift == 0 { cost.clone() } else { cost.shifted(-shift).shifted(shift) };
-            (cost - &kept) * &lowest + kept * Number::from(value)
+        Ok(true)
+    }
+}
+
+impl Pricer for Sweep {
+    fn profile(&self) -> &Profile {
+        &self.effects.profile
+    }
+
+    fn price(
+        &self,
+        prices: &Prices,
+        effort: Effort,
+        tally: &mut Tally,
+    ) -> Result<Option<Offer<Column>>> {
+        let of_effects = self.effects.prices(self.tape.effects(), prices);
+        let tariff = Tariff::new(&of_effects, &prices.tolls);
+        let (least, found) = self.with_sweeper(tally, |sweeper| {
+            sweeper.cheapest(&self.tape, tariff, effort.exactly, effort.more)
+        })?;
+        let columns =
+            found.into_iter().map(|own| self.effects.column(&own.effects, own.derivation));
+        Ok(Some(Offer { least, columns: columns.collect() }))
+    }
+
+    fn restrict<'s>(
+        &self,
+        restriction: &Restriction<'_>,
+        tally: &mut Tally,
+    ) -> Result<Restricted<'s>>
+    where
+        Self: 's,
+    {
+        let mut left = self.clone();
+        let has_any = match *restriction {
+            Restriction::Decisions { decisions, is_single, is_whole } => {
+                left.decide(decisions, is_single, is_whole, tally)?
+            }
+            Restriction::PricedAbove { prices, ref most } => {
+                let of_effects = self.effects.prices(self.tape.effects(), prices);
+                left.keep(
+                    Tariff::new(&of_effects, &prices.tolls),
+                    (most, self.worth_fixing),
+                    |_| true,
+                    tally,
+                )
+            }
+            Restriction::AddingMore(rooms) => {
+                let is_too_much = |(variable, amount): &(usize, Number)| {
+                    rooms[self.effects.profile.totals[*variable]]
+                        .as_ref()
+                        .is_some_and(|room| amount > room)
+                };
+                left.ban(|effect| effect.adds.iter().any(is_too_much), tally)
+            }
+            Restriction::Beside(arcs) => {
+                let others = self.tape.arcs().filter(|arc| !arcs.contains(arc));
+                let mut tolls = Vec::from_iter(others.map(|arc| (arc, Number::ONE)));
+                tolls.sort_unstable();
+                let free = vec![Number::ZERO; self.tape.effects().len()];
+                left.keep(Tariff::new(&free, &tolls), (&Number::ZERO, 1.0), Number::is_zero, tally)
+            }
         };
-        let least =
-            costs.iter().zip(&best.point).map(term).sum::<Number>() + &best.arc_cost * arc_weight;
-        Ok(Some((least, best)))
+        Ok(match has_any {
+            false => Restricted::Empty,
+            true if Arc::ptr_eq(&left.tape, &self.tape) => Restricted::Unchanged,
+            true => Restricted::To(Arc::new(left)),
+        })
+    }
+
+    fn test(&self) -> Box<dyn Fn(&Column) -> bool + '_> {
+        let mut words = Vec::new();
+        for arc in self.tape.arcs().map(ArcId::index) {
+            words.resize(words.len().max(arc / 64 + 1), 0u64);
+            words[arc / 64] |= 1 << (arc % 64);
+        }
+        let is_left =
+            move |arc: usize| words.get(arc / 64).is_some_and(|word| word >> (arc % 64) & 1 == 1);
+        Box::new(move |column| column.derivation.flows().iter().all(|flow| is_left(flow.0.index())))
+    }
+
+    fn arcs(&self) -> Vec<ArcId> {
+        self.tape.arcs().collect()
+    }
+
+    fn size(&self) -> Option<usize> {
+        Some(self.tape.step_count())
     }
 }

@@ -5,39 +5,38 @@ use std::sync::Arc;
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{ArcId, Number};
 
-use super::part::Pattern;
+use crate::pricers::{Column, Quantity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Atom {
     /// A total, or a variable of the rows' own.
     Variable(usize),
-    /// What one part adds to a total that others add to as well.
+    /// What one subproblem adds to a total that others add to as well.
     Share(usize, usize),
-    /// The flow on one part's arc.
+    /// The flow on one subproblem's arc.
     Flow(usize, ArcId),
     Copies(usize),
 }
 
 impl Atom {
-    /// What one copy of a pattern adds to it.
-    pub(crate) fn of(self, pattern: &Pattern) -> Number {
+    /// What it measures in a column, unless it counts them.
+    pub(crate) fn quantity(self) -> Option<Quantity> {
         match self {
-            Self::Share(part, _) | Self::Flow(part, _) | Self::Copies(part)
-                if part != pattern.part =>
+            Self::Variable(total) | Self::Share(_, total) => Some(Quantity::Total(total)),
+            Self::Flow(_, arc) => Some(Quantity::Flow(arc)),
+            Self::Copies(_) => None,
+        }
+    }
+
+    /// What one copy of a column adds to it.
+    pub(crate) fn of(self, column: &Column) -> Number {
+        match self {
+            Self::Share(owner, _) | Self::Flow(owner, _) | Self::Copies(owner)
+                if owner != column.subproblem =>
             {
                 Number::ZERO
             }
-            Self::Variable(variable) | Self::Share(_, variable) => {
-                let found = pattern.point.binary_search_by_key(&variable, |entry| entry.0);
-                found.map_or(Number::ZERO, |at| pattern.point[at].1.clone())
-            }
-            Self::Flow(_, arc) => {
-                let flows = pattern.derivation.flows();
-                flows
-                    .binary_search_by(|flow| arc.cmp(&flow.0))
-                    .map_or(Number::ZERO, |at| flows[at].1.into())
-            }
-            Self::Copies(_) => Number::ONE,
+            _ => self.quantity().map_or(Number::ONE, |quantity| column.amount(quantity)),
         }
     }
 }
@@ -54,30 +53,22 @@ impl Form {
         }
     }
 
-    pub(crate) fn of(&self, pattern: &Pattern) -> Number {
-        self.0.iter().map(|(atom, weight)| atom.of(pattern) * weight).sum()
+    pub(crate) fn of(&self, column: &Column) -> Number {
+        self.0.iter().map(|(atom, weight)| atom.of(column) * weight).sum()
+    }
+
+    /// Its terms in totals and own variables.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = (usize, &Number)> + Clone {
+        self.0.iter().filter_map(|(atom, weight)| match *atom {
+            Atom::Variable(variable) => Some((variable, weight)),
+            _ => None,
+        })
     }
 }
 
 impl From<Atom> for Form {
     fn from(atom: Atom) -> Self {
         Self(Arc::new([(atom, Number::ONE)]))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Constraint {
-    pub(crate) form: Form,
-    pub(crate) bounds: Bounds,
-    /// The user's row that it is, and what that was divided by.
-    pub(crate) origin: Option<(usize, Number)>,
-    /// How often the way to this node branched on it.
-    pub(crate) branchings: u32,
-}
-
-impl Constraint {
-    pub(crate) fn new(form: Form, bounds: Bounds) -> Self {
-        Self { form, bounds, origin: None, branchings: 0 }
     }
 }
 

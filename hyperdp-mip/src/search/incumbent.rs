@@ -1,96 +1,107 @@
-//! The best solution and bound so far, which outlive any limit.
+//! The one gate for solutions, and the bound that they are held against. Both outlive any limit.
 
 use std::sync::Arc;
 
 use hyperdp_core::{Error, Number, Result};
-use hyperdp_simplex::master::Mixture;
 
-use crate::outcome::Progress;
-use crate::problem::{Pattern, Problem};
+use super::point::{Point, cost, values};
+use crate::log::Reporter;
+use crate::problem::{Problem, Row, times};
 
-/// A point of the master, with the fixed patterns in it.
-pub(crate) type Point = Mixture<Arc<Pattern>>;
-
-pub(crate) type ProgressFn<'a> = dyn Fn(&Progress) + Sync + 'a;
-
-pub(crate) struct Record<'a> {
-    pub(crate) problem: &'a Problem<'a>,
-    pub(crate) best: Option<(Number, Point)>,
-    pub(crate) bound: Option<Number>,
+pub(crate) struct Incumbent<'a> {
+    problem: &'a Problem<'a>,
+    pub(super) reporter: Option<&'a Reporter<'a>>,
+    best: Option<(Number, Point)>,
+    /// How many solutions have been the best.
+    pub(super) count: usize,
+    /// No solution that is still wanted costs less.
+    pub(crate) dual_bound: Option<Number>,
     /// A cost that the search now running may not pass, though no solution that good is known.
     pub(super) aspiration: Option<Number>,
-    pub(super) nodes: u64,
-    pub(crate) progress: Option<&'a ProgressFn<'a>>,
 }
 
-/// The totals and own variables, times the denominator.
-pub(crate) fn values(problem: &Problem<'_>, point: &Point) -> Vec<Number> {
-    let mut values = vec![Number::ZERO; problem.own().start];
-    for (pattern, weight) in &point.patterns {
-        pattern.point.iter().for_each(|(total, amount)| values[*total] += amount * weight);
+impl<'a> Incumbent<'a> {
+    pub(super) fn new(problem: &'a Problem<'a>, reporter: Option<&'a Reporter<'a>>) -> Self {
+        Self { problem, reporter, best: None, count: 0, dual_bound: None, aspiration: None }
     }
-    values.extend(point.columns.iter().cloned());
-    values
-}
 
-pub(super) fn cost(problem: &Problem<'_>, point: &Point) -> Number {
-    let own =
-        problem.own().zip(&point.columns).map(|(own, value)| &problem.columns[own].cost * value);
-    let patterns = point.patterns.iter().map(|(pattern, weight)| &pattern.cost * weight);
-    own.chain(patterns).sum::<Number>() / &point.denominator
-}
+    pub(crate) fn cost(&self) -> Option<&Number> {
+        self.best.as_ref().map(|best| &best.0)
+    }
 
-impl<'a> Record<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, best: None, bound: None, aspiration: None, nodes: 0, progress: None }
+    pub(crate) fn point(&self) -> Option<&Point> {
+        self.best.as_ref().map(|best| &best.1)
     }
 
     /// No solution that is still wanted costs more.
     pub(crate) fn cutoff(&self) -> Option<Number> {
         let step = self.problem.step.clone().unwrap_or_default();
-        self.best.iter().map(|best| &best.0 - &step).chain(self.aspiration.clone()).min()
+        self.cost().map(|best| best - &step).into_iter().chain(self.aspiration.clone()).min()
     }
 
     /// Whether no solution that is still wanted costs `bound` or more.
     pub(super) fn closes(&self, bound: &Number) -> bool {
-        self.best.as_ref().is_some_and(|best| *bound >= best.0)
+        self.cost().is_some_and(|best| bound >= best)
             || self.cutoff().is_some_and(|cutoff| *bound > cutoff)
     }
 
-    /// The least that a solution can cost if none costs less than `bound`.
-    pub(super) fn rounded(&self, bound: &Number) -> Number {
-        self.problem.step.as_ref().map_or(bound.clone(), |step| (bound / step).ceil() * step)
-    }
-
-    /// Keeps an exact solution if it is the best so far, once it has passed the rows as the user wrote them.
-    pub(super) fn offer(&mut self, point: &Point) -> Result<()> {
+    /// Keeps an exact point if it is the best so far, once it has passed the rows as the user wrote
+    /// them. If it violates lazy rows, it answers with those.
+    pub(super) fn offer(&mut self, point: &Point) -> Result<Vec<Arc<Row>>> {
         let (problem, cost) = (self.problem, cost(self.problem, point));
-        if self.best.as_ref().is_some_and(|best| best.0 <= cost) {
-            return Ok(());
+        if self.cost().is_some_and(|best| *best <= cost) {
+            return Ok(Vec::new());
         }
-        let values: Vec<Number> =
-            values(problem, point).iter().map(|value| value / &point.denominator).collect();
-        if !problem.layout.admits(&values, problem.is_integer) {
+        let values =
+            Vec::from_iter(values(problem, point).iter().map(|value| value / &point.denominator));
+        let is_violated = |row: &&Arc<Row>| {
+            !row.bounds
+                .contains(&row.form.variables().map(|(at, weight)| weight * &values[at]).sum())
+        };
+        let violated = Vec::from_iter(problem.lazy_rows.iter().filter(is_violated).cloned());
+        if !violated.is_empty() {
+            return Ok(violated);
+        }
+        let mut copies = vec![Number::ZERO; problem.subproblems.len()];
+        point
+            .columns
+            .iter()
+            .for_each(|(column, weight)| copies[column.subproblem] += weight.clone());
+        let mut copies = problem.subproblems.iter().zip(&copies);
+        if !copies
+            .all(|(subproblem, used)| times(&subproblem.copies, &point.denominator).contains(used))
+            || !problem.layout.admits(&values, problem.is_integer)
+        {
             return Err(Error::Numerical(
                 "a solution failed the exact check, which is a fault in hyperdp".into(),
             ));
         }
-        self.best = Some((cost, point.clone()));
+        (self.best, self.count) = (Some((cost, point.clone())), self.count + 1);
         self.report();
-        Ok(())
+        Ok(Vec::new())
     }
 
-    pub(crate) fn raise_bound(&mut self, bound: &Number) {
-        let bound = Some(self.rounded(bound));
-        if bound > self.bound {
-            self.bound = bound;
+    /// No solution costs less than `bound`, and so none less than the next multiple of the cost step.
+    pub(super) fn raise_bound(&mut self, bound: &Number) {
+        let bound =
+            self.problem.step.as_ref().map_or(bound.clone(), |step| (bound / step).ceil() * step);
+        if Some(&bound) > self.dual_bound.as_ref() {
+            self.dual_bound = Some(bound);
             self.report();
         }
     }
 
     /// The bound, which is never worse than the best solution.
-    pub(crate) fn proven(&self) -> Option<&Number> {
-        self.bound.as_ref().map(|bound| self.best.as_ref().map_or(bound, |best| bound.min(&best.0)))
+    fn proven(&self) -> Option<&Number> {
+        self.dual_bound.as_ref().map(|bound| self.cost().map_or(bound, |best| bound.min(best)))
+    }
+
+    /// Whether the bound is within this share of the best solution's value.
+    pub(crate) fn is_within(&self, gap: f64) -> bool {
+        self.cost().zip(self.proven()).filter(|_| gap > 0.0).is_some_and(|(best, bound)| {
+            let (value, bound) = (self.problem.reported(best), self.problem.reported(bound));
+            (&value - bound).abs().to_f64() <= gap * value.abs().to_f64()
+        })
     }
 
     /// The bound in the user's terms. One from rounded multipliers is cut to a dozen digits.
@@ -98,8 +109,7 @@ impl<'a> Record<'a> {
         let (bound, problem) = (self.proven()?, self.problem);
         let (value, sign) = (problem.reported(bound), problem.layout.sense.sign());
         if problem.step.is_some()
-            || !problem.is_integer && self.best.is_some()
-            || self.best.as_ref().is_some_and(|best| best.0 == *bound)
+            || self.cost().is_some_and(|best| !problem.is_integer || best == bound)
         {
             return Some(value);
         }
@@ -108,10 +118,16 @@ impl<'a> Record<'a> {
         Some((value * &unit).floor() / unit)
     }
 
-    pub(super) fn report(&self) {
-        if let Some(progress) = self.progress {
-            let objective = self.best.as_ref().map(|best| self.problem.reported(&best.0));
-            progress(&Progress { objective, bound: self.reported_bound(), nodes: self.nodes });
+    /// Reports now and then, though nothing has changed.
+    pub(super) fn remind(&self) {
+        if self.reporter.is_some_and(Reporter::is_overdue) {
+            self.report();
         }
+    }
+
+    fn report(&self) {
+        let standing =
+            || (self.cost().map(|best| self.problem.reported(best)), self.reported_bound());
+        self.reporter.iter().for_each(|reporter| reporter.report(standing));
     }
 }

@@ -1,162 +1,160 @@
-//! A node as a master sees it: its rows, and its parts priced by the multipliers.
+//! A node as column generation sees it: its rows, and its subproblems priced by the multipliers.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{EntryBounds, Limits, Number, Oracle, Result, invalid};
-use hyperdp_simplex::master::{Block, Column, Model, Multipliers, Offer, Pricer};
+use hyperdp_core::{Limits, Number, Result, invalid};
+use hyperdp_simplex::master::{self, Block, Model, Multipliers, Offer, StaticColumn};
 use rayon::prelude::*;
 
+use super::incumbent::Incumbent;
 use super::node::Node;
-use super::record::{Point, Record};
-use super::sweep::{Prices, Sweeper};
-use crate::problem::{Atom, Part, Pattern, Problem, Row, Source, less, summed};
+use super::point::Point;
+use crate::pricers::{Column, Effort, Prices, Tally, summed};
+use crate::problem::{Atom, Form, Problem, less};
+use crate::stats::Usage;
 
-/// With fewer steps than this in all, one thread prices sooner than several.
-const PARALLEL_STEPS: usize = 100_000;
-
-/// The node's master, without its fixed patterns, and what they cost. There is none if bounds cross.
-pub(super) fn model(problem: &Problem<'_>, node: &Node) -> Option<(Model, Number)> {
+/// The node's master, without its fixed columns, and what they cost. There is none if bounds cross.
+pub(super) fn model(problem: &Problem<'_>, node: &Node<'_>) -> Option<(Model, Number)> {
     let mut rows: Vec<Bounds> = problem.rows.iter().map(|row| row.bounds.clone()).collect();
     let mut spent = Number::ZERO;
-    for (pattern, copies) in &node.fixed {
-        spent += &pattern.cost * copies;
-        pattern
+    for (column, copies) in &node.fixed {
+        spent += &column.cost * copies;
+        column
             .entries
             .iter()
             .for_each(|(row, value)| rows[*row] = less(&rows[*row], &(value * copies)));
     }
-    rows.extend(node.rows.iter().map(|row| less(&row.bounds, &node.fixed_value(&row.form))));
+    rows.extend(
+        node.active.iter().map(|known| less(&known.bounds, &node.fixed_value(&known.row.form))),
+    );
+    let block = |(index, copies): (usize, Bounds)| Block {
+        copies,
+        least_cost: problem.subproblems[index].least_cost.clone(),
+    };
+    let blocks = Vec::from_iter(node.copies(problem).into_iter().enumerate().map(block));
+    let statics = static_columns(problem, node);
+    let ranges = rows.iter().chain(statics.iter().map(|column| &column.implied));
+    let is_crossed = ranges.chain(blocks.iter().map(|block| &block.copies)).any(Bounds::is_empty);
+    (!is_crossed).then(|| (Model { rows, radii: radii(problem, node), blocks, statics }, spent))
+}
 
-    let column = |own: usize| Column {
-        bounds: problem.columns[own].bounds.clone(),
+/// The rows' own variables.
+fn static_columns(problem: &Problem<'_>, node: &Node<'_>) -> Vec<StaticColumn> {
+    let column = |own: usize| StaticColumn {
+        bounds: problem.variables[own].bounds.clone(),
         implied: problem.implied[own].clone(),
-        cost: problem.columns[own].cost.clone(),
+        cost: problem.variables[own].cost.clone(),
         entries: problem.by_variable[own].clone(),
     };
-    let mut columns: Vec<Column> = problem.own().map(column).collect();
-    let own = |atom: Atom| {
-        if let Atom::Variable(variable) = atom {
-            variable.checked_sub(problem.own().start)
-        } else {
-            None
-        }
-    };
-    for known in &node.dormant {
-        if let Some(Column { bounds, implied, .. }) =
-            known.form.atom().and_then(own).map(|own| &mut columns[own])
+    let (mut columns, first) = (Vec::from_iter(problem.own().map(column)), problem.own().start);
+    for known in &node.lazy {
+        if let Some(Atom::Variable(own)) = known.row.form.atom()
+            && own >= first
         {
+            let StaticColumn { bounds, implied, .. } = &mut columns[own - first];
             (*bounds, *implied) =
                 (bounds.intersect(&known.bounds), implied.intersect(&known.bounds));
         }
     }
-    for (row, known) in (problem.rows.len()..).zip(&node.rows) {
-        for (own, weight) in
-            known.form.0.iter().filter_map(|(atom, weight)| Some((own(*atom)?, weight)))
-        {
-            columns[own].entries.push((row, weight.clone()));
+    for (row, known) in (problem.rows.len()..).zip(&node.active) {
+        for (own, weight) in known.row.form.variables().filter(|term| term.0 >= first) {
+            columns[own - first].entries.push((row, weight.clone()));
         }
     }
+    columns
+}
 
-    // A multiplier is about an arc's cost over what an arc adds to its row.
-    let size = |atom: Atom, weight: &Number| match atom {
+/// The half-widths of the box that first holds the duals. A dual is about an arc's cost over what an
+/// arc adds to its row.
+fn radii(problem: &Problem<'_>, node: &Node<'_>) -> Vec<f64> {
+    let size = |(atom, weight): &(Atom, Number)| match *atom {
         Atom::Variable(total) | Atom::Share(_, total) => {
-            let (sum, count) = problem.reaches.get(total)?.amounts;
+            let (sum, count) = problem.activities.get(total)?.amounts;
             Some(weight.to_f64().abs() * if count > 0.0 { sum / count } else { 1.0 })
         }
         _ => Some(weight.to_f64().abs()),
     };
     // A child's are near its parent's, and the more rows there are, the more it pays to keep them so.
-    let reach = problem.typical_cost
-        * if node.start.patterns.is_empty() {
-            1.0
-        } else {
-            (2.0 / problem.rows.len() as f64).clamp(0.01, 1.0)
-        };
-    let radius = |sizes: &mut dyn Iterator<Item = Option<f64>>| {
-        let (sum, count) =
-            sizes.flatten().fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
+    let share = (problem.settings.child_box / problem.rows.len() as f64).clamp(0.01, 1.0);
+    let reach = problem.typical_cost * if node.start.columns.is_empty() { 1.0 } else { share };
+    let radius = |form: &Form| {
+        let (sum, count) = form
+            .0
+            .iter()
+            .filter_map(size)
+            .fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
         if count > 0.0 { reach * count / sum } else { 0.0 }
     };
-    let of_problem = problem
-        .rows
-        .iter()
-        .map(|row| radius(&mut row.terms.iter().map(|term| size(Atom::Variable(term.0), &term.1))));
-    let of_node = node
-        .rows
-        .iter()
-        .map(|row| radius(&mut row.form.0.iter().map(|term| size(term.0, &term.1))));
-    let radii = of_problem.chain(of_node).collect();
-
-    let block =
-        |(copies, part): (Bounds, &Part<'_>)| Block { copies, least_cost: part.least_cost.clone() };
-    let blocks: Vec<Block> =
-        node.copies(problem).into_iter().zip(&problem.parts).map(block).collect();
-    let ranges = rows.iter().chain(columns.iter().map(|column| &column.implied));
-    let is_crossed = ranges.chain(blocks.iter().map(|block| &block.copies)).any(Bounds::is_empty);
-    (!is_crossed).then_some((Model { rows, radii, blocks, columns }, spent))
+    let rows = problem.rows.iter().chain(node.active.iter().map(|known| &known.row));
+    rows.map(|row| radius(&row.form)).collect()
 }
 
-/// What the multipliers pay each part.
-pub(super) fn prices(problem: &Problem<'_>, node: &Node, multipliers: &Multipliers) -> Vec<Prices> {
+/// What the multipliers pay each subproblem, and what they pay for each copy besides.
+pub(super) fn prices(
+    problem: &Problem<'_>,
+    node: &Node<'_>,
+    multipliers: &Multipliers,
+) -> Vec<(Prices, Number)> {
     let paid = |entries: &Vec<(usize, Number)>| {
         entries.iter().map(|(row, value)| value * &multipliers.rows[*row]).sum()
     };
     let mut totals: Vec<Number> =
         problem.by_variable[..problem.own().start].iter().map(paid).collect();
-    let mut prices: Vec<Prices> = problem
-        .parts
-        .iter()
-        .map(|_| Prices { scale: multipliers.scale.clone(), ..Prices::default() })
-        .collect();
-    let mut shares = Vec::new();
-    for (row, multiplier) in node.rows.iter().zip(&multipliers.rows[problem.rows.len()..]) {
-        for (atom, weight) in row.form.0.iter().filter(|_| !multiplier.is_zero()) {
+    let plain =
+        |_| (Prices { scale: multipliers.scale.clone(), ..Prices::default() }, Number::ZERO);
+    let (mut all, mut shares) = (Vec::from_iter(problem.subproblems.iter().map(plain)), Vec::new());
+    for (known, multiplier) in node.active.iter().zip(&multipliers.rows[problem.rows.len()..]) {
+        for (atom, weight) in known.row.form.0.iter().filter(|_| !multiplier.is_zero()) {
             match (*atom, weight * multiplier) {
                 (Atom::Variable(variable), paid) => {
                     totals.get_mut(variable).into_iter().for_each(|total| *total += paid.clone())
                 }
-                (Atom::Share(part, total), paid) => shares.push((part, total, paid)),
-                (Atom::Flow(part, arc), paid) => prices[part].arcs.push((arc, paid)),
-                (Atom::Copies(part), paid) => prices[part].copy += paid,
+                (Atom::Share(owner, total), paid) => shares.push((owner, total, paid)),
+                (Atom::Flow(owner, arc), paid) => all[owner].0.tolls.push((arc, -paid)),
+                (Atom::Copies(owner), paid) => all[owner].1 += paid,
             }
         }
     }
-    for (prices, part) in prices.iter_mut().zip(&problem.parts) {
-        prices.variables = part.variables.iter().map(|&total| totals[total].clone()).collect();
-        prices.arcs = summed(std::mem::take(&mut prices.arcs));
+    for ((prices, _), subproblem) in all.iter_mut().zip(&problem.subproblems) {
+        prices.variables =
+            subproblem.profile().totals.iter().map(|&total| totals[total].clone()).collect();
+        prices.tolls = summed(std::mem::take(&mut prices.tolls));
     }
-    for (part, total, paid) in shares {
-        let place = problem.parts[part].variables.iter().position(|&other| other == total);
-        place.into_iter().for_each(|place| prices[part].variables[place] += paid.clone());
+    for (owner, total, paid) in shares {
+        let place =
+            problem.subproblems[owner].profile().totals.iter().position(|&other| other == total);
+        place.into_iter().for_each(|place| all[owner].0.variables[place] += paid.clone());
     }
-    prices
+    all
 }
 
-/// A pattern's entries in a node's master.
+/// A column's entries in a node's master.
 pub(super) fn entries(
     problem: &Problem<'_>,
-    node: &Node,
-    pattern: &Pattern,
+    node: &Node<'_>,
+    column: &Column,
 ) -> Vec<(usize, Number)> {
-    let mut entries = Vec::with_capacity(pattern.entries.len() + node.rows.len() + 1);
-    entries.extend_from_slice(&pattern.entries);
-    let further = (problem.rows.len()..).zip(node.rows.iter().map(|row| row.form.of(pattern)));
+    let mut entries = Vec::with_capacity(column.entries.len() + node.active.len() + 1);
+    entries.extend_from_slice(&column.entries);
+    let further =
+        (problem.rows.len()..).zip(node.active.iter().map(|known| known.row.form.of(column)));
     entries.extend(further.filter(|entry| !entry.1.is_zero()));
     entries
 }
 
+/// One node's side of a master.
 pub(super) struct Pricing<'s, 'a> {
-    pub(super) record: &'s mut Record<'a>,
-    pub(super) sweepers: &'s mut [Sweeper],
-    pub(super) node: &'s Node,
-    /// Whether each part may have a further copy.
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) node: &'s Node<'a>,
+    pub(super) incumbent: &'s mut Incumbent<'a>,
+    pub(super) tallies: &'s mut [(Tally, Usage)],
+    /// Whether each subproblem may have a further copy.
     pub(super) is_open: Vec<bool>,
-    /// Each part's oracle within the node's bounds, if they are narrower than the problem's.
-    pub(super) bounded: &'s [Option<Box<dyn Oracle + 'a>>],
-    /// A part that has turned out to have no pattern within them, which ends the pricing with an error.
+    /// One whose restrictions have turned out to leave no column, which ends the pricing with an error.
     pub(super) empty: Option<usize>,
-    /// What the fixed patterns cost.
+    /// What the fixed columns cost.
     pub(super) spent: Number,
     /// The node's bound.
     pub(super) bound: Option<Number>,
@@ -164,41 +162,25 @@ pub(super) struct Pricing<'s, 'a> {
     pub(super) is_root: bool,
 }
 
-/// Each part's oracle within the node's bounds, if they are narrower than the problem's.
-pub(super) fn bounded<'a>(problem: &Problem<'a>, node: &Node) -> Vec<Option<Box<dyn Oracle + 'a>>> {
-    let within = |(part, bounds): (&Part<'a>, &Option<Arc<EntryBounds>>)| match *part.source {
-        Source::Oracle { model, .. } if *bounds != part.no_bounds => model.within(bounds.as_ref()?),
-        _ => None,
-    };
-    problem.parts.iter().zip(&node.boxes).map(within).collect()
-}
-
 impl Pricing<'_, '_> {
-    /// With one copy of one part and nothing else, any pattern may be a solution.
-    fn try_alone(&mut self, pattern: &Arc<Pattern>) -> Result<()> {
-        let problem = self.record.problem;
-        let [part] = &problem.parts[..] else { return Ok(()) };
-        if !problem.is_integer
-            || !problem.own().is_empty()
-            || !part.is_integer
-            || !part.copies.contains(&Number::ONE)
-            || self.record.closes(&pattern.cost)
-        {
-            return Ok(());
-        }
-        let mut entries = pattern.entries.iter().peekable();
-        let meets = |(index, row): (usize, &Row)| {
-            row.bounds.contains(
-                entries.next_if(|entry| entry.0 == index).map_or(&Number::ZERO, |entry| &entry.1),
-            )
+    /// With one copy of one subproblem and nothing else, any column may be a solution.
+    fn try_alone(&mut self, column: &Arc<Column>) -> Result<()> {
+        let problem = self.problem;
+        let [only] = &problem.subproblems[..] else { return Ok(()) };
+        let may_be =
+            only.is_integer && problem.own().is_empty() && only.copies.contains(&Number::ONE);
+        let mut entries = column.entries.iter().peekable();
+        let mut sum = |row: usize| {
+            entries.next_if(|entry| entry.0 == row).map_or(&Number::ZERO, |entry| &entry.1)
         };
-        if problem.rows.iter().enumerate().all(meets)
-            && problem.pending.iter().all(|known| known.bounds.contains(&known.form.of(pattern)))
+        if may_be
+            && !self.incumbent.closes(&column.cost)
+            && problem.rows.iter().enumerate().all(|(at, row)| row.bounds.contains(sum(at)))
         {
-            let patterns = vec![(Arc::clone(pattern), Number::ONE)];
-            self.record.offer(&Point {
-                patterns,
-                columns: Vec::new(),
+            let columns = vec![(Arc::clone(column), Number::ONE)];
+            self.incumbent.offer(&Point {
+                columns,
+                statics: Vec::new(),
                 denominator: Number::ONE,
                 is_exact: true,
             })?;
@@ -207,66 +189,76 @@ impl Pricing<'_, '_> {
     }
 }
 
-impl Pricer for Pricing<'_, '_> {
-    type Pattern = Arc<Pattern>;
+impl master::Pricer for Pricing<'_, '_> {
+    type Column = Arc<Column>;
 
-    fn column(&self, pattern: &Arc<Pattern>) -> (usize, Number, Vec<(usize, Number)>) {
-        (pattern.part, pattern.cost.clone(), entries(self.record.problem, self.node, pattern))
+    fn coefficients(&self, column: &Arc<Column>) -> (usize, Number, Vec<(usize, Number)>) {
+        (column.subproblem, column.cost.clone(), entries(self.problem, self.node, column))
     }
 
     fn price(
         &mut self,
         multipliers: &Multipliers,
         exactly: bool,
-    ) -> Result<Vec<Offer<Arc<Pattern>>>> {
-        let (problem, node, limits) = (self.record.problem, self.node, Limits::current());
+    ) -> Result<Vec<Offer<Arc<Column>>>> {
+        let (problem, node, settings, limits) =
+            (self.problem, self.node, self.problem.settings, Limits::current());
         let prices = prices(problem, node, multipliers);
-        let offer = |(part, sweeper): (usize, &mut Sweeper)| {
-            if !self.is_open[part] {
-                return Ok(Some(Offer { least: Number::ZERO, patterns: Vec::new() }));
+        let offer = |(index, (tally, usage)): (usize, &mut (Tally, Usage))| {
+            if !self.is_open[index] {
+                return Ok(Some(Offer { least: Number::ZERO, columns: Vec::new() }));
             }
-            // A part with many copies needs many patterns in a basis.
-            let more = if problem.parts[part].is_single() { 0 } else { problem.rows.len() / 4 };
-            let left = (part, node.tapes[part].as_deref(), self.bounded[part].as_deref());
-            sweeper.offer(problem, left, &prices[part], exactly, more)
+            limits.check()?;
+            let more = if problem.subproblems[index].is_single() {
+                0
+            } else {
+                problem.rows.len() / settings.rows_per_column
+            };
+            let (began, (prices, for_copy)) = (Instant::now(), &prices[index]);
+            let offer = node.pricers[index].price(prices, Effort { exactly, more }, tally)?;
+            Ok(offer.map(|Offer { least, columns }| {
+                let columns =
+                    Vec::from_iter(columns.into_iter().map(|column| problem.adopt(index, column)));
+                usage.note(columns.len(), began.elapsed());
+                Offer { least: least - for_copy, columns }
+            }))
         };
-        let steps = node
-            .tapes
-            .iter()
-            .map(|tape| tape.as_ref().map_or(PARALLEL_STEPS / 10, |tape| tape.step_count()));
-        let offers: Vec<Result<_>> = if problem.parts.len() > 1
-            && steps.sum::<usize>() > PARALLEL_STEPS
+        let steps =
+            node.pricers.iter().map(|pricer| pricer.size().unwrap_or(settings.parallel_steps / 10));
+        let offers: Vec<Result<_>> = if node.pricers.len() > 1
+            && steps.sum::<usize>() > settings.parallel_steps
         {
-            self.sweepers.par_iter_mut().enumerate().map(|job| limits.run(|| offer(job))).collect()
+            self.tallies.par_iter_mut().enumerate().map(|job| limits.run(|| offer(job))).collect()
         } else {
-            self.sweepers.iter_mut().enumerate().map(offer).collect()
+            self.tallies.iter_mut().enumerate().map(offer).collect()
         };
         let offers = offers.into_iter().collect::<Result<Vec<_>>>()?;
-        self.empty =
-            offers.iter().position(Option::is_none).filter(|&part| self.bounded[part].is_some());
+        let is_restricted =
+            |&index: &usize| !Arc::ptr_eq(&node.pricers[index], &problem.subproblems[index].pricer);
+        self.empty = offers.iter().position(Option::is_none).filter(is_restricted);
         let Some(offers) = offers.into_iter().collect::<Option<Vec<_>>>() else {
             invalid!("a block had a solution for some costs, and has none for others")
         };
         offers
             .iter()
-            .flat_map(|offer| offer.patterns.first())
-            .try_for_each(|pattern| self.try_alone(pattern))?;
+            .flat_map(|offer| offer.columns.first())
+            .try_for_each(|column| self.try_alone(column))?;
         Ok(offers)
     }
 
     fn closes(&mut self, bound: &Number) -> bool {
         let bound = self.bound.take().into_iter().fold(bound + &self.spent, Ord::max);
         if self.is_root {
-            self.record.raise_bound(&bound);
+            self.incumbent.raise_bound(&bound);
         }
-        self.record.closes(self.bound.insert(bound))
+        self.incumbent.closes(self.bound.insert(bound))
     }
 
     fn is_indifferent(&self, bound: f64, objective: f64) -> bool {
-        let Some(step) = self.record.problem.step.as_ref().map(Number::to_f64) else {
-            return false;
-        };
+        let Some(step) = self.problem.step.as_ref().map(Number::to_f64) else { return false };
         let rounded = |cost: f64| ((cost + self.spent.to_f64()) / step - 1e-7).ceil();
-        !self.is_root && rounded(bound) == rounded(objective) && objective - bound < 0.05 * step
+        !self.is_root
+            && rounded(bound) == rounded(objective)
+            && objective - bound < self.problem.settings.tailing_off * step
     }
 }

@@ -1,25 +1,27 @@
-//! Branch and price below one node, in stretches of work.
+//! Branch and price below one node, in stretches of work: best first, with plunges.
 
 use std::collections::BTreeMap;
 
 use hyperdp_core::{Limits, Number, Result};
+use hyperdp_simplex::master::Ending;
 
-use super::branch::{Child, History};
+use super::branching::{Brancher, Child};
 use super::node::Node;
-use super::record::Point;
-use super::relax::{Relaxed, Solver};
+use super::point::Point;
+use super::relaxation::{Optimum, Relaxed};
+use super::solver::Solver;
 
-/// With more than this in open nodes, or a quarter of the memory limit, the search goes depth first.
-const OPEN_BYTES: u64 = 1 << 30;
+const NEEDS_ARCS: &str = "closing the gap needs branching on arcs, and a block has no hypergraph";
+const TOO_LONG: &str = "the exact duals are too long for a block to price with";
 
 /// By bound, then by how far it has drifted, then the newest first.
 type Rank = (Option<Number>, u32, std::cmp::Reverse<usize>);
 
-pub(super) struct Tree {
+pub(super) struct Tree<'a> {
     /// Open nodes, and the memory that each holds.
-    open: BTreeMap<Rank, (Child, usize)>,
+    open: BTreeMap<Rank, (Child<'a>, usize)>,
     /// Nodes to take before those, the last first.
-    next: Vec<Child>,
+    next: Vec<Child<'a>>,
     count: usize,
     bytes: usize,
     /// The least bound of a node that could be neither closed nor split, and why.
@@ -28,8 +30,8 @@ pub(super) struct Tree {
     pub(super) latest: Option<Point>,
 }
 
-impl Tree {
-    pub(super) fn new(node: Node, relaxed: Option<Relaxed>) -> Self {
+impl<'a> Tree<'a> {
+    pub(super) fn new(node: Node<'a>, relaxed: Option<Relaxed>) -> Self {
         let next = vec![Child { node, origin: None, relaxed }];
         Self { open: BTreeMap::new(), next, count: 0, bytes: 0, stuck: None, latest: None }
     }
@@ -49,71 +51,90 @@ impl Tree {
         first.into_iter().chain(others).map(Option::as_ref).min()
     }
 
-    fn shelve(&mut self, child: Child) {
-        let bytes = child.node.bytes();
-        (self.count, self.bytes) = (self.count + 1, self.bytes + bytes);
-        let key =
-            (child.node.bound.clone(), child.node.drift.0 / 16, std::cmp::Reverse(self.count));
-        self.open.insert(key, (child, bytes));
-    }
-
-    /// Solves and splits one node, trying out up to `trials` candidates. After an error, the tree has lost it.
+    /// Solves and splits one node. After an error the node is still in the tree.
     pub(super) fn step(
         &mut self,
-        solver: &mut Solver<'_>,
-        history: &mut History,
-        trials: usize,
+        solver: &mut Solver<'a>,
+        brancher: &mut Brancher,
+        is_thorough: bool,
     ) -> Result<()> {
         let from_open =
             || self.open.pop_first().map(|(_, (child, bytes))| (self.bytes -= bytes, child).1);
-        let Some(Child { mut node, origin, relaxed }) = self.next.pop().or_else(from_open) else {
-            return Ok(());
-        };
-        if node.bound.as_ref().is_some_and(|bound| solver.record.closes(bound)) {
+        let Some(mut child) = self.next.pop().or_else(from_open) else { return Ok(()) };
+        self.split(&mut child, solver, brancher, is_thorough).inspect_err(|_| self.next.push(child))
+    }
+
+    fn split(
+        &mut self,
+        child: &mut Child<'a>,
+        solver: &mut Solver<'a>,
+        brancher: &mut Brancher,
+        is_thorough: bool,
+    ) -> Result<()> {
+        let (node, limits, settings) =
+            (&mut child.node, Limits::current(), solver.problem.settings);
+        if node.bound.as_ref().is_some_and(|bound| solver.incumbent.closes(bound)) {
             return Ok(());
         }
-        let relaxed = relaxed.map_or_else(|| solver.relax(&mut node, false), Ok)?;
-        origin.iter().for_each(|origin| history.learn(origin, &relaxed, solver));
-        let fractional = match relaxed {
-            Relaxed::Open(fractional) => fractional,
-            Relaxed::Closed => return Ok(()),
+        limits.require("the open nodes", self.bytes as u128)?;
+        let relaxed = child.relaxed.take().map_or_else(|| solver.relax(node, false), Ok)?;
+        child
+            .origin
+            .take()
+            .iter()
+            .for_each(|origin| brancher.pseudocosts.learn(origin, &relaxed, solver));
+        let optimum = match relaxed {
+            Ending::Optimal(optimum) if !optimum.candidates.is_empty() => optimum,
+            Ending::Closed => return Ok(()),
             other => {
-                let reason = if let Relaxed::Stuck(reason, _) = other {
-                    reason
-                } else {
-                    "a node is unbounded"
+                let reason = match other {
+                    Ending::Optimal(Optimum { is_solution: false, .. }) => NEEDS_ARCS,
+                    Ending::Unbounded => "a node is unbounded",
+                    _ => TOO_LONG,
                 };
-                self.stuck = self.stuck.take().into_iter().chain([(node.bound, reason)]).min();
+                self.stuck =
+                    self.stuck.take().into_iter().chain([(node.bound.clone(), reason)]).min();
                 return Ok(());
             }
         };
-        let [nearer, farther] = solver.branch(node, &fractional, history, trials)?;
-        let limits = Limits::current();
-        limits.require("the open nodes", self.bytes as u128)?;
-        let is_full = self.bytes as u64 > OPEN_BYTES.min(limits.memory() / 4);
-        // Diving pays until there is a solution, and after that only while it stays promising.
+        let [nearer, farther] = brancher.branch(solver, node, &optimum, is_thorough)?;
+        let is_full = self.bytes as u64 > settings.open_bytes.min(limits.memory() / 4);
+        // A plunge pays until there is a solution, and after that only while it stays promising.
         let least = self.open.keys().next().and_then(|key| key.0.as_ref());
-        let is_promising = solver.record.cutoff().zip(least).is_none_or(|(cutoff, least)| {
-            fractional.objective - least.to_f64() < 0.5 * (cutoff - least).to_f64()
+        let is_promising = solver.incumbent.cutoff().zip(least).is_none_or(|(cutoff, least)| {
+            optimum.objective - least.to_f64() < settings.plunge * (cutoff - least).to_f64()
         });
-        let dives = is_promising && nearer.node.drift.0 % 16 != 15;
-        for (child, is_next) in [(farther, is_full), (nearer, is_full || dives)] {
-            if is_next { self.next.push(child) } else { self.shelve(child) }
+        // A plunge that drifts is broken off now and then.
+        let stretch = 2 * settings.drift;
+        let plunges = is_promising && nearer.node.drift.branches % stretch != stretch - 1;
+        for (child, is_next) in [(farther, is_full), (nearer, is_full || plunges)] {
+            if is_next { self.next.push(child) } else { self.shelve(child, stretch) }
         }
-        self.latest = Some(fractional.point);
+        self.latest = Some(optimum.point);
         Ok(())
     }
 
-    /// Goes on until it is done or has solved this many nodes.
+    fn shelve(&mut self, child: Child<'a>, stretch: u32) {
+        let bytes = child.node.bytes();
+        (self.count, self.bytes) = (self.count + 1, self.bytes + bytes);
+        let key = (
+            child.node.bound.clone(),
+            child.node.drift.branches / stretch,
+            std::cmp::Reverse(self.count),
+        );
+        self.open.insert(key, (child, bytes));
+    }
+
+    /// Goes on, with no strong branching, until it is done or has solved this many nodes.
     pub(super) fn run(
         &mut self,
-        solver: &mut Solver<'_>,
-        history: &mut History,
+        solver: &mut Solver<'a>,
+        brancher: &mut Brancher,
         nodes: u64,
     ) -> Result<()> {
-        let end = solver.record.nodes.saturating_add(nodes);
-        while !self.is_done() && solver.record.nodes < end {
-            self.step(solver, history, 0)?;
+        let end = solver.nodes.saturating_add(nodes);
+        while !self.is_done() && solver.nodes < end {
+            self.step(solver, brancher, false)?;
         }
         Ok(())
     }

@@ -1,47 +1,89 @@
 //! Branching on thin directions, where branching on single atoms drifts.
 //!
 //! With wide bounds, a node may be a long thin sliver in which each branch gains next to nothing.
-//! Reducing the lattice of integer forms against the sliver's shape (Lenstra) gives forms that take
+//! Reducing the lattice of integer forms against the sliver's shape (Lenstra 1983) gives forms that take
 //! few values on it. They are a unimodular change of the atoms, so any of them is a valid branch,
 //! and the shape need only be roughly right.
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Limits, Number, Result};
+use hyperdp_core::{Number, Result};
 use hyperdp_simplex::{Lp, Outcome};
 
-use super::candidates::value;
-use super::node::Node;
-use super::pricing::{entries, model};
-use super::record::{Point, Record, cost};
+use super::lll::reduce;
+use super::rule::{BranchingRule, Child, Context};
 use crate::problem::{Atom, Form};
+use crate::search::candidates::Candidate;
+use crate::search::master::{entries, model};
+use crate::search::node::Node;
+use crate::search::point::{Point, cost, fraction, value};
+use crate::search::solver::Solver;
 
-/// The most atoms to combine.
-const DIMENSION: usize = 10;
 /// An open direction is followed for 2 to this power, and widths are measured as finely.
 const BITS: i32 = 160;
 
+pub(super) struct Lattice;
+
+impl BranchingRule for Lattice {
+    fn branch<'a>(&mut self, context: &mut Context<'_, 'a>) -> Result<Option<[Child<'a>; 2]>> {
+        if !context.is_drifting {
+            return Ok(None);
+        }
+        let chosen = choose(context)?;
+        context.children(chosen.as_ref().unwrap_or(context.ranked[0])).map(Some)
+    }
+}
+
+/// A thin form if one is fractional, else an atom that does not drift, else any reduced form.
+fn choose(
+    Context { solver, node, optimum, ranked, .. }: &mut Context<'_, '_>,
+) -> Result<Option<Candidate>> {
+    let (problem, point, period) = (solver.problem, &optimum.point, solver.problem.settings.drift);
+    if node.drift.branches == 0 {
+        node.drift.began_at.clone_from(&node.bound);
+    }
+    node.drift.branches += 1;
+    if !point.is_exact {
+        // Any form makes the children exact.
+        node.drift.forms = [(ranked[0].form.clone(), false)].into();
+        node.drift.branches = node.drift.branches.next_multiple_of(period);
+        return Ok(None);
+    }
+    if node.drift.branches % period == 1 {
+        node.drift.forms = reduced_forms(solver, node, point)?.into();
+    }
+    let forms = &node.drift.forms;
+    let fractional = |is_thin: bool| {
+        forms.iter().filter(|form| form.1 == is_thin).find_map(|(form, _)| {
+            let (floor, above) = fraction(problem, point, &value(problem, point, form))?;
+            Some(Candidate { form: form.clone(), floor, above })
+        })
+    };
+    let drifts =
+        |atom: Atom| forms.iter().any(|(form, _)| form.0.iter().any(|term| term.0 == atom));
+    let steady = || {
+        ranked.iter().copied().find(|candidate| !candidate.form.atom().is_some_and(drifts)).cloned()
+    };
+    Ok(fractional(true).or_else(steady).or_else(|| fractional(false)))
+}
+
 /// Forms in the atoms that drift, thinnest first, each with whether it takes only a few values.
-pub(super) fn reduced_forms(
-    record: &Record<'_>,
-    node: &Node,
-    point: &Point,
-) -> Result<Vec<(Form, bool)>> {
-    let problem = record.problem;
+fn reduced_forms(solver: &Solver<'_>, node: &Node<'_>, point: &Point) -> Result<Vec<(Form, bool)>> {
+    let problem = solver.problem;
     let mut known: Vec<_> = node.constraints().filter(|known| known.branchings > 1).collect();
     known.sort_by_key(|known| std::cmp::Reverse(known.branchings));
-    let own = problem.own().filter(|&own| problem.columns[own].integer).map(Atom::Variable);
+    let own = problem.own().filter(|&own| problem.variables[own].integer).map(Atom::Variable);
     let is_wide = |&atom: &Atom| {
-        let range = node.range(problem, &atom.into());
+        let range = node.range(problem, &solver.pool, &atom.into());
         range.lower.zip(range.upper).is_none_or(|(lower, upper)| upper - lower > Number::from(8))
     };
     let mut atoms: Vec<Atom> = Vec::new();
     for atom in known
         .iter()
-        .flat_map(|known| known.form.0.iter().map(|term| term.0))
+        .flat_map(|known| known.row.form.0.iter().map(|term| term.0))
         .chain(own)
         .filter(is_wide)
     {
-        if atoms.len() < DIMENSION && !atoms.contains(&atom) {
+        if atoms.len() < problem.settings.lattice_dimension && !atoms.contains(&atom) {
             atoms.push(atom);
         }
     }
@@ -49,12 +91,12 @@ pub(super) fn reduced_forms(
         return Ok(Vec::new());
     };
 
-    // The node over its known patterns, up to a cost as far above its own as the drift has come.
+    // The node over its known columns, up to a cost as far above its own as the drift has come.
     let here = cost(problem, point);
-    let risen = node.drift.1.as_ref().map(|began| (&here - began).abs() * Number::from(2));
+    let risen = node.drift.began_at.as_ref().map(|began| (&here - began).abs() * Number::from(2));
     let depth = risen.max(problem.step.clone()).unwrap_or_default()
         + Number::nearest(problem.typical_cost) / Number::from(1 << 20);
-    let most = record.cutoff().into_iter().fold(&here + depth, Ord::min).max(here);
+    let most = solver.incumbent.cutoff().into_iter().fold(&here + depth, Ord::min).max(here);
     let (cost_row, far) = (model.rows.len() + model.blocks.len(), Number::ONE.shifted(BITS));
     let copies = model.blocks.iter().map(|block| block.copies.clone());
     let of_atoms = atoms.iter().map(|&atom| Bounds::equal_to(-node.fixed_value(&atom.into())));
@@ -75,7 +117,7 @@ pub(super) fn reduced_forms(
             vec![(row, -Number::ONE)],
         );
     }
-    for (own, column) in problem.own().zip(model.columns) {
+    for (own, column) in problem.own().zip(model.statics) {
         let place = atoms.iter().position(|&atom| atom == Atom::Variable(own));
         let further = place
             .map(|place| (cost_row + 1 + place, Number::ONE))
@@ -87,14 +129,14 @@ pub(super) fn reduced_forms(
             column.entries.into_iter().chain(further).collect(),
         );
     }
-    for (pattern, ..) in node.start.patterns.iter().filter(|known| known.2) {
-        let mut column = entries(problem, node, pattern);
-        column.extend([
-            (model.rows.len() + pattern.part, Number::ONE),
-            (cost_row, pattern.cost.clone()),
+    for (column, ..) in node.start.columns.iter().filter(|known| known.2) {
+        let mut all = entries(problem, node, column);
+        all.extend([
+            (model.rows.len() + column.subproblem, Number::ONE),
+            (cost_row, column.cost.clone()),
         ]);
-        column.extend((cost_row + 1..).zip(atoms.iter().map(|atom| atom.of(pattern))));
-        lp.add_column(Bounds::NON_NEGATIVE, Number::ZERO, column);
+        all.extend((cost_row + 1..).zip(atoms.iter().map(|atom| atom.of(column))));
+        lp.add_column(Bounds::NON_NEGATIVE, Number::ZERO, all);
     }
 
     // Each round measures the node along the forms so far, and reduces them against all measurements.
@@ -140,48 +182,4 @@ pub(super) fn reduced_forms(
         (Form(terms.into_iter().map(|(atom, weight)| (atom, weight * &sign)).collect()), is_thin)
     };
     Ok(forms.into_iter().map(described).collect())
-}
-
-/// The reduction of Lenstra, Lenstra and Lovász, on independent vectors and in integers throughout.
-fn reduce(mut basis: Vec<Vec<Number>>) -> Result<Vec<Vec<Number>>> {
-    let (limits, count) = (Limits::current(), basis.len());
-    // The Gram determinants of the first vectors, and the Gram-Schmidt coefficients times them.
-    let (mut volumes, mut shares) =
-        (vec![Number::ONE; count + 1], vec![vec![Number::ZERO; count]; count]);
-    let mut k = 0;
-    while k < count {
-        limits.check()?;
-        for j in 0..=k {
-            let project = |product: Number, i: usize| {
-                (&volumes[i + 1] * product - &shares[k][i] * &shares[j][i]) / &volumes[i]
-            };
-            shares[k][j] = (0..j).fold(Number::dot(&basis[k], &basis[j]), project);
-        }
-        volumes[k + 1] = shares[k][k].clone();
-        for j in (0..k).rev() {
-            let times = ((&shares[k][j] * Number::from(2) + &volumes[j + 1])
-                / (&volumes[j + 1] * Number::from(2)))
-            .floor();
-            for (table, length) in [(&mut basis, usize::MAX), (&mut shares, j + 1)] {
-                let (earlier, later) = table.split_at_mut(k);
-                later[0]
-                    .iter_mut()
-                    .zip(&earlier[j])
-                    .take(length)
-                    .for_each(|(entry, other)| *entry -= &times * other);
-            }
-        }
-        let is_shorter = || {
-            (&volumes[k + 1] * &volumes[k - 1] + &shares[k][k - 1] * &shares[k][k - 1])
-                * Number::from(4)
-                < &volumes[k] * &volumes[k] * Number::from(3)
-        };
-        if k > 0 && is_shorter() {
-            basis.swap(k, k - 1);
-            k -= 1;
-        } else {
-            k += 1;
-        }
-    }
-    Ok(basis)
 }

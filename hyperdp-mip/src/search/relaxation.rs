@@ -1,0 +1,252 @@
+//! Solving one node. Floats say where to branch; only exact bounds close a node, and only exact
+//! points are solutions.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
+
+use hyperdp_core::{Limits, Number, Result};
+use hyperdp_simplex::master::{Bound, Ending, Master};
+
+use super::candidates::{Candidate, candidates};
+use super::master::{Pricing, model, prices};
+use super::node::Node;
+use super::plugins::Plugin;
+use super::point::{Point, cost, violates};
+use super::separators::{Context, Separator};
+use super::solver::Solver;
+use crate::pricers::{Column, Restriction};
+use crate::problem::{Row, RowPool};
+
+pub(super) type Relaxed = Ending<Optimum>;
+
+/// The optimum of a node that is not closed.
+#[derive(Clone)]
+pub(super) struct Optimum {
+    pub(super) point: Point,
+    pub(super) objective: f64,
+    /// With none, the node can be neither closed nor split.
+    pub(super) candidates: Vec<Candidate>,
+    pub(super) is_solution: bool,
+}
+
+/// The optimum, if there is something to branch on.
+pub(super) fn fractional(relaxed: &Relaxed) -> Option<&Optimum> {
+    match relaxed {
+        Ending::Optimal(optimum) if !optimum.candidates.is_empty() => Some(optimum),
+        _ => None,
+    }
+}
+
+/// How far a node's master has been solved.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Floats,
+    /// In rationals, over the columns that floats found.
+    Restricted,
+    Proved,
+}
+
+impl<'a> Solver<'a> {
+    /// Solves a node, and leaves in it its bound, its basis and only the arcs that are still useful.
+    /// After an error the node is still valid.
+    pub(super) fn relax(&mut self, node: &mut Node<'a>, is_root: bool) -> Result<Relaxed> {
+        let problem = self.problem;
+        self.nodes += 1;
+        self.incumbent.reporter.iter().for_each(|reporter| reporter.nodes.set(self.nodes));
+        Limits::current().report("nodes", self.nodes, None)?;
+        loop {
+            let is_closed = node.bound.as_ref().is_some_and(|bound| self.incumbent.closes(bound));
+            let Some((model, spent)) = model(problem, node).filter(|_| !is_closed) else {
+                return Ok(Ending::Closed);
+            };
+            let is_open = Vec::from_iter(
+                model.blocks.iter().map(|block| block.copies.upper != Some(Number::ZERO)),
+            );
+            node.start.columns.iter_mut().for_each(|known| known.2 &= is_open[known.0.subproblem]);
+            let (spare, bound) = (2 * model.rows.len() + 10, node.bound.clone());
+            let (incumbent, tallies) = (&mut self.incumbent, &mut self.tallies[..]);
+            let mut pricing = Pricing {
+                problem,
+                node,
+                incumbent,
+                tallies,
+                is_open,
+                empty: None,
+                spent,
+                bound,
+                is_root,
+            };
+            let mut master = Master::new(model, &node.start, &pricing);
+            let settled = settle(&mut master, &mut pricing, &self.pool, &mut self.separators);
+            let Pricing { bound, spent, is_open, empty, .. } = pricing;
+            node.bound = bound;
+            if let Some(subproblem) = empty {
+                self.use_up(node, subproblem);
+                continue;
+            }
+            self.master_work +=
+                master.lp().work() + master.rounds() * (3000 + 50 * problem.variables.len());
+            tracing::trace!("node {} took {} rounds of pricing", self.nodes, master.rounds());
+            let relaxed = match settled? {
+                Break(Ending::Unbounded) => {
+                    let lazy = node.lazy.iter().map(|known| Arc::clone(&known.row)).collect();
+                    (!node.activate(problem, lazy)).then_some(Ending::Unbounded)
+                }
+                Break(relaxed) => Some(relaxed),
+                Continue(rows) => {
+                    node.activate(problem, rows);
+                    None
+                }
+            };
+            if let (false, Some(bound)) = (problem.is_integer, master.bound()) {
+                self.keep_duals(node, bound);
+            }
+            if !matches!(relaxed, Some(Ending::Closed | Ending::Unbounded)) {
+                node.start = master.start(spare);
+            }
+            if let (Some(_), Some(bound)) = (relaxed.as_ref().and_then(fractional), master.bound())
+            {
+                self.fix_by_reduced_cost(node, bound, &spent, &is_open)?;
+            }
+            if let Some(relaxed) = relaxed {
+                return Ok(relaxed);
+            }
+        }
+    }
+
+    fn keep_duals(&mut self, node: &Node<'a>, bound: &Bound) {
+        let problem = self.problem;
+        self.duals = vec![Number::ZERO; problem.layout.rows.rows().len()];
+        let rows = problem.rows.iter().chain(node.active.iter().map(|known| &known.row));
+        for (row, dual) in rows.zip(bound.duals()) {
+            row.origin
+                .iter()
+                .for_each(|(row, divisor)| self.duals[*row] = &dual / (divisor * &problem.scale));
+        }
+    }
+
+    /// Drops the arcs whose reduced cost shows them to be in no solution that is still wanted
+    /// (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
+    fn fix_by_reduced_cost(
+        &mut self,
+        node: &mut Node<'a>,
+        bound: &Bound,
+        spent: &Number,
+        is_open: &[bool],
+    ) -> Result<()> {
+        let (problem, Some(cutoff)) = (self.problem, self.incumbent.cutoff()) else {
+            return Ok(());
+        };
+        // A mixture may be good when some of its columns are not.
+        let applies = |index: usize| {
+            let subproblem = &problem.subproblems[index];
+            is_open[index] && subproblem.is_whole && subproblem.profile().has_arcs
+        };
+        if !(0..is_open.len()).any(applies) {
+            return Ok(());
+        }
+        let cutoff = cutoff - spent;
+        for (index, (prices, for_copy)) in
+            prices(problem, node, &bound.multipliers).iter().enumerate()
+        {
+            if let Some(threshold) =
+                bound.fixing_threshold(index, &cutoff).filter(|_| applies(index))
+            {
+                self.restrict(
+                    node,
+                    index,
+                    &Restriction::PricedAbove { prices, most: threshold + for_copy },
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Solves a master in floats, and then in rationals as far as it takes to decide what to do with it,
+/// or to find rows that it must be solved again with.
+fn settle(
+    master: &mut Master<Arc<Column>>,
+    pricing: &mut Pricing<'_, '_>,
+    pool: &RowPool,
+    separators: &mut [Plugin<dyn Separator>],
+) -> Result<ControlFlow<Relaxed, Vec<Arc<Row>>>> {
+    let (problem, node) = (pricing.problem, pricing.node);
+    let (mut stage, mut found, mut objective) = (Stage::Floats, None, 0.0);
+    match master.guess(pricing)? {
+        Ending::Closed => return Ok(Break(Ending::Closed)),
+        Ending::Optimal(point) => {
+            (found, objective) = (Some(point), master.lp().objective() + pricing.spent.to_f64())
+        }
+        Ending::Unbounded | Ending::Undecided => {}
+    }
+    loop {
+        let mut wants_point = false;
+        if let Some(mut point) = found.take() {
+            let fixed = node
+                .fixed
+                .iter()
+                .map(|(column, copies)| (Arc::clone(column), copies * &point.denominator));
+            point.columns.extend(fixed);
+            let mut rows = violated(&mut Context { problem, node, point: &point }, separators)?;
+            let (candidates, is_solution) = match problem.is_integer && rows.is_empty() {
+                true => candidates(problem, pool, node, &point),
+                false => (Vec::new(), rows.is_empty()),
+            };
+            if point.is_exact {
+                objective = cost(problem, &point).to_f64();
+                if is_solution {
+                    rows = pricing.incumbent.offer(&point)?;
+                }
+            }
+            if !rows.is_empty() {
+                return Ok(Continue(rows));
+            }
+            if pricing.bound.as_ref().is_some_and(|bound| pricing.incumbent.closes(bound)) {
+                return Ok(Break(Ending::Closed));
+            }
+            // Floats put it past the cutoff, where the exact duals would close it.
+            let is_past = pricing.incumbent.cutoff().is_some_and(|cutoff| {
+                let margin = if problem.step.is_some() { 1e-6 } else { -1e-9 * objective.abs() };
+                objective > cutoff.to_f64() + margin
+            });
+            // Long forms need exact values.
+            let is_plain = point.is_exact || node.drift.forms.is_empty();
+            if stage == Stage::Proved || !candidates.is_empty() && is_plain && !is_past {
+                return Ok(Break(Ending::Optimal(Optimum {
+                    point,
+                    objective,
+                    candidates,
+                    is_solution,
+                })));
+            }
+            wants_point = stage == Stage::Floats && problem.is_integer && !is_past;
+        }
+        if wants_point {
+            (stage, found) = (Stage::Restricted, master.exact_mixture()?);
+            continue;
+        }
+        stage = Stage::Proved;
+        found = match master.prove(pricing)? {
+            Ending::Optimal(point) => Some(point),
+            Ending::Closed => return Ok(Break(Ending::Closed)),
+            Ending::Unbounded => return Ok(Break(Ending::Unbounded)),
+            Ending::Undecided => return Ok(Break(Ending::Undecided)),
+        };
+    }
+}
+
+/// The node's own lazy rows that a point violates, and what the separators find.
+fn violated(
+    context: &mut Context<'_, '_>,
+    separators: &mut [Plugin<dyn Separator>],
+) -> Result<Vec<Arc<Row>>> {
+    let Context { problem, node, point, .. } = *context;
+    let own = node.lazy.iter().filter(|known| !known.is_as_pooled() && known.needs_row(problem));
+    let own = own.filter(|known| violates(problem, point, &known.row.form, &known.bounds));
+    let mut rows = Vec::from_iter(own.map(|known| Arc::clone(&known.row)));
+    for separator in separators {
+        rows.extend(separator.call(|separator| separator.separate(context), Vec::len)?);
+    }
+    Ok(rows)
+}

@@ -1,0 +1,141 @@
+//! Every tuning constant of the search, with its reason. None can change an answer, only how soon it
+//! comes. *Work* is a count of steps that, unlike time, is the same in every run.
+
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    /// The separators, heuristics and branching rules that are switched off, by name.
+    pub(crate) switched_off: Vec<String>,
+
+    // The choice of method.
+    /// The nodes that the exact search gets before an outside solver takes what is left. Most
+    /// problems with good blocks end sooner.
+    pub(crate) nodes_alone: u64,
+    /// The nodes that it then gets to refute that solver.
+    pub(crate) nodes_to_refute: u64,
+    /// With more linking rows than this on one model, and at most `flat_arcs_per_row` arcs for each,
+    /// column generation takes longer than the simplex method does on the flows themselves.
+    pub(crate) flat_rows: usize,
+    pub(crate) flat_arcs_per_row: usize,
+    /// The most memory for a hypergraph that is built only because it may be quicker.
+    pub(crate) small_hypergraph: u64,
+
+    // Column generation.
+    /// With fewer steps than this in all, one thread prices sooner than several.
+    pub(crate) parallel_steps: usize,
+    /// A subproblem with many copies needs many columns in a basis, so it offers one for every so many rows.
+    pub(crate) rows_per_column: usize,
+    /// A child's duals start in a box of this size over the number of rows, beside the root's of 1.
+    pub(crate) child_box: f64,
+    /// A node's column generation ends once the bound is this share of a cost step from the optimum,
+    /// and rounds up alike.
+    pub(crate) tailing_off: f64,
+    /// Reduced-cost fixing copies a subproblem's arcs only if it keeps at most this share of them.
+    pub(crate) worth_fixing: f64,
+
+    // The tree.
+    /// How near to an integer a float must be for rationals to be asked.
+    pub(crate) integrality: f64,
+    /// Strong branching tries this many candidates that have no pseudocost. Each takes two nodes.
+    pub(crate) strong_candidates: usize,
+    /// A pseudocost starts as the mean of all, with the weight of this many observations.
+    pub(crate) pseudocost_prior: f64,
+    /// After this many branches on one form, it may be drifting off for ever.
+    pub(crate) drift: u32,
+    /// The most atoms that lattice reduction combines. It solves two LPs for each, in every round.
+    pub(crate) lattice_dimension: usize,
+    /// Once there is an incumbent, a plunge goes on only in this share of the gap above the best bound.
+    pub(crate) plunge: f64,
+    /// With more than this in open nodes, or a quarter of the memory limit, the search goes depth first.
+    pub(crate) open_bytes: u64,
+    /// The work without any solution after which it is worth looking for a congruence that forbids one.
+    pub(crate) congruence_work: usize,
+
+    // Heuristics.
+    /// Their work, weighted by how they fare, may be this share of the tree's.
+    pub(crate) heuristic_share: f64,
+    /// After so many failures in a row, work weighs double, and it never weighs more than the second
+    /// number: for one heuristic beside the others, and for all beside the tree.
+    pub(crate) patience_with_one: (f64, f64),
+    pub(crate) patience_with_all: (f64, f64),
+    /// What a run is charged even if it does nothing.
+    pub(crate) least_work: usize,
+    /// How many other columns a dive may try where the first fails.
+    pub(crate) discrepancies: usize,
+    /// The nodes that a dive gets beyond its first descent. Later dives get up to ten times as many.
+    pub(crate) diving_nodes: u64,
+    /// How far chance may move a column in the order of a dive, and a variable in that of rounding.
+    pub(crate) diving_noise: f64,
+    pub(crate) rounding_noise: f64,
+    /// Rounding leans upwards, since that tends to keep a covering row met: by this much at first, and
+    /// then by anything in the range.
+    pub(crate) rounding_pull: (f64, Range<f64>),
+    /// The most nodes in a dive by rounding, which need not end if integers have no bounds.
+    pub(crate) rounding_nodes: usize,
+    /// How often it may step back from a dead end.
+    pub(crate) rounding_retreats: usize,
+    /// The share of the incumbent that neighbourhood search frees at first. It then adapts.
+    pub(crate) neighbourhood: f64,
+    /// By these factors, after a neighbourhood that was searched to its end and after one that was not.
+    pub(crate) neighbourhood_growth: (f64, f64),
+    /// The nodes that its dive gets beyond the first descent.
+    pub(crate) neighbourhood_dive: u64,
+    /// The nodes for what a heuristic leaves to a small tree.
+    pub(crate) subtree_nodes: u64,
+    /// The nodes in one stretch of the search under a guessed cutoff.
+    pub(crate) aspiration_nodes: u64,
+    /// That search is given up if the guess keeps more than this share of the arcs.
+    pub(crate) aspiration_arcs: f64,
+
+    // A starting solution.
+    /// The most nodes to spend on finding the derivation of one plan.
+    pub(crate) derivation_nodes: u64,
+    /// Filling in what it leaves open may take this much work, and ten times that of the search so far.
+    pub(crate) start_work: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            switched_off: Vec::new(),
+            nodes_alone: 2000,
+            nodes_to_refute: 200,
+            flat_rows: 40,
+            flat_arcs_per_row: 10,
+            small_hypergraph: 16 << 20,
+            parallel_steps: 100_000,
+            rows_per_column: 4,
+            child_box: 2.0,
+            tailing_off: 0.05,
+            worth_fixing: 0.9,
+            integrality: 1e-6,
+            strong_candidates: 2,
+            pseudocost_prior: 0.2,
+            drift: 8,
+            lattice_dimension: 10,
+            plunge: 0.5,
+            open_bytes: 1 << 30,
+            congruence_work: 2_000_000,
+            heuristic_share: 0.5,
+            patience_with_one: (2.0, 10.0),
+            patience_with_all: (8.0, 5.0),
+            least_work: 100_000,
+            discrepancies: 3,
+            diving_nodes: 30,
+            diving_noise: 0.3,
+            rounding_noise: 0.1,
+            rounding_pull: (0.2, -0.1..0.5),
+            rounding_nodes: 500,
+            rounding_retreats: 10,
+            neighbourhood: 0.2,
+            neighbourhood_growth: (1.15, 0.87),
+            neighbourhood_dive: 20,
+            subtree_nodes: 100,
+            aspiration_nodes: 40,
+            aspiration_arcs: 0.7,
+            derivation_nodes: 500,
+            start_work: 200_000_000,
+        }
+    }
+}
