@@ -22,7 +22,7 @@ use crate::state::State;
 #[pyclass(frozen)]
 pub(crate) struct Graph {
     pub(crate) graph: Arc<Hypergraph>,
-    pub(crate) solvers: Solvers,
+    solvers: Solvers,
 }
 
 /// A violation's kind, states, element and message.
@@ -116,6 +116,10 @@ impl Graph {
         let objectives = Vec::from_iter(costs.into_iter().map(|costs| objective(costs, maximize)));
         let all = call(py, || self.graph.solve_many(&objectives))?;
         Ok(all.into_iter().map(|best| best.map(|best| self.found(best))).collect())
+    }
+
+    fn solve_rows(&self, costs: &Bound<'_, PyAny>, maximize: bool) -> PyResult<Vec<Option<Found>>> {
+        self.solvers.solve_rows(&self.graph, costs, crate::sense(maximize))
     }
 
     fn best(

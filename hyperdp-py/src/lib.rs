@@ -36,7 +36,6 @@ mod _native {
         geometry::{against, check, hull, separate, unimodular},
         graph::Graph,
         linked::{export_linked, load_blocks, solve_linked},
-        machine::solve_rows,
         plugin::Plugin,
         recurrence::Recurrence,
         system::Polyhedron,

@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use crate::call::{call, exception, limits};
 use crate::exact::{Exact, sparse};
 use crate::found::{Found, Trail};
-use crate::graph::Graph;
 
 /// Up to this many arcs, one solve is too brief to listen for Ctrl-C, and waking the pool would show.
 const BRIEF: usize = 10_000_000;
@@ -50,34 +49,34 @@ impl Machine for f64 {
     }
 }
 
-/// The optimum for each row of costs, or nothing where their type cannot hold the work.
-#[pyfunction]
-pub(crate) fn solve_rows(
-    py: Python<'_>,
-    graph: &Graph,
-    costs: &Bound<'_, PyAny>,
-    maximize: bool,
-) -> PyResult<Vec<Option<Found>>> {
-    let sense = crate::sense(maximize);
-    match costs.extract() {
-        Ok(integers) => solve_all::<i64>(py, graph, &integers, sense),
-        Err(_) => solve_all::<f64>(py, graph, &costs.extract()?, sense),
+impl Solvers {
+    /// The optimum for each row of costs, or nothing where their type cannot hold the work.
+    pub(crate) fn solve_rows(
+        &self,
+        graph: &Arc<Hypergraph>,
+        costs: &Bound<'_, PyAny>,
+        sense: Sense,
+    ) -> PyResult<Vec<Option<Found>>> {
+        match costs.extract() {
+            Ok(integers) => solve_all::<i64>(costs.py(), self, graph, &integers, sense),
+            Err(_) => solve_all::<f64>(costs.py(), self, graph, &costs.extract()?, sense),
+        }
     }
 }
 
 fn solve_all<W: Machine>(
     py: Python<'_>,
-    graph: &Graph,
+    solvers: &Solvers,
+    graph: &Arc<Hypergraph>,
     costs: &PyReadonlyArray2<'_, W>,
     sense: Sense,
 ) -> PyResult<Vec<Option<Found>>> {
     // Copied, since another Python thread may change the array meanwhile.
     let rows = Vec::from_iter(costs.as_array().rows().into_iter().map(|row| row.to_vec()));
-    let idle = || graph.solvers.0.lock().expect("nothing panics while it is held");
+    let idle = || solvers.0.lock().expect("nothing panics while it is held");
     let one = |costs: &[W], limits: &Limits, is_in_pool: bool| {
         let taken = idle().pop();
-        let mut own =
-            taken.unwrap_or_else(|| Idle::new(Arc::clone(&graph.graph), |_| Pair::default()));
+        let mut own = taken.unwrap_or_else(|| Idle::new(Arc::clone(graph), |_| Pair::default()));
         let found = own.with_dependent_mut(|graph, pair| {
             limits.run(|| solve(graph, W::slot(pair), costs, sense, is_in_pool))
         });
@@ -88,7 +87,7 @@ fn solve_all<W: Machine>(
         }
     };
     if let [only] = &rows[..]
-        && graph.graph.arc_count() <= BRIEF
+        && graph.arc_count() <= BRIEF
         && let Some(found) = py.detach(|| one(only, &limits(), false)).map_err(exception)?
     {
         return Ok(vec![Some(found)]);

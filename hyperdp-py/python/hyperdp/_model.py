@@ -361,7 +361,7 @@ class Model:
             ):
                 array = array.astype(np.int64)
             if array.dtype == np.int64 or not exact:
-                found = _native.solve_rows(self._graph, array, self._sense(maximize))
+                found = self._graph.solve_rows(array, self._sense(maximize))
                 are_exact = [array.dtype == np.int64 or not best for best in found]
         if left := [at for at, best in enumerate(found) if not best]:
             dense = [self._objective(rows[at], None)[0] for at in left]
