@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Result, invalid};
+use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Number, Result, invalid};
 
 /// How far a solver's flow may stray from what it stands for.
 const TOLERANCE: f64 = 1e-5;
@@ -53,18 +53,59 @@ impl Hypergraph {
     /// ```
     pub fn split(&self, flows: &[f64]) -> Result<Vec<(u128, Derivation)>> {
         self.require_conserved(flows, None)?;
-        if let Some(arc) = flows.iter().position(|flow| (flow - flow.round()).abs() > TOLERANCE) {
-            let head = self.state_name(self.head(ArcId(arc as u32)));
-            invalid!(
-                "arc {arc}, into {head}, has the fractional flow {}; decompose the flows instead",
-                flows[arc]
-            );
+        let tidy = |&flow: &f64| match flow.round() {
+            whole if (flow - whole).abs() > TOLERANCE => Number::try_from(flow),
+            whole if whole < u128::MAX as f64 => Ok(Number::from(whole as u128)),
+            whole => Number::try_from(whole),
+        };
+        self.split_exact(&flows.iter().map(tidy).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// As [`split`](Self::split), for flows that are known exactly. None passes through a float, so
+    /// they may be as large as 128 bits allow, and no rounding is forgiven.
+    ///
+    /// ```
+    /// use hyperdp_core::{Builder, Number, Variables};
+    ///
+    /// let mut builder = Builder::new("one", Variables::none());
+    /// builder.arc("one", []);
+    /// let (graph, copies) = (builder.build()?, (1_u128 << 53) + 1);
+    /// assert_eq!(graph.split_exact(&[copies.into()])?[0].0, copies);
+    /// assert!(graph.split_exact(&[Number::ONE / Number::from(1_000_000)]).is_err());
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    pub fn split_exact(&self, flows: &[Number]) -> Result<Vec<(u128, Derivation)>> {
+        self.require_flow_count(flows.len())?;
+        let (mut whole, mut needed) = (BTreeMap::new(), vec![Number::ZERO; self.state_count()]);
+        for state in self.states().rev() {
+            let (mut made, head) = (Number::ZERO, || self.state_name(state));
+            for arc in self.arcs_into(state).filter(|arc| !flows[arc.index()].is_zero()) {
+                let (at, flow) = (arc.index(), &flows[arc.index()]);
+                if flow.signum() < 0 {
+                    invalid!("arc {at}, into {}, has the flow {flow}", head());
+                }
+                if !flow.is_integer() {
+                    invalid!(
+                        "arc {at}, into {}, has the fractional flow {flow}; decompose the flows instead",
+                        head()
+                    );
+                }
+                let count = u128::try_from(flow.in_units(&Number::ONE)).map_err(|_| {
+                    Error::Overflow(format!("the flow on arc {at} does not fit in 128 bits"))
+                })?;
+                whole.insert(arc, count);
+                made += flow.clone();
+                self.tails(arc).iter().for_each(|tail| needed[tail.index()] += flow.clone());
+            }
+            let needed = &needed[state.index()];
+            if Some(state) != self.root() && made != *needed {
+                invalid!(
+                    "flow is not conserved at {}: {made} is made and {needed} is used",
+                    head()
+                );
+            }
         }
-        if let Some(arc) = flows.iter().position(|&flow| flow >= u128::MAX as f64) {
-            return Err(Error::Overflow(format!("the flow on arc {arc} does not fit in 128 bits")));
-        }
-        let whole = self.arcs().zip(flows).map(|(arc, flow)| (arc, flow.round() as u128));
-        self.peel(whole.filter(|flow| flow.1 > 0).collect(), Some)
+        self.peel(whole, Some)
     }
 
     /// Takes derivations out of the flows `left` until they are spent. `account(arc)` says whose
@@ -154,15 +195,16 @@ impl Hypergraph {
         Ok(parts)
     }
 
+    fn require_flow_count(&self, count: usize) -> Result<()> {
+        if count != self.arc_count() {
+            invalid!("there are {count} flows, but the hypergraph has {} arcs", self.arc_count());
+        }
+        Ok(())
+    }
+
     /// Without a number of `copies`, the root may have any flow.
     fn require_conserved(&self, flows: &[f64], copies: Option<f64>) -> Result<()> {
-        if flows.len() != self.arc_count() {
-            invalid!(
-                "there are {} flows, but the hypergraph has {} arcs",
-                flows.len(),
-                self.arc_count()
-            );
-        }
+        self.require_flow_count(flows.len())?;
         let Some(root) = self.root() else {
             if copies.is_none() {
                 return Ok(());

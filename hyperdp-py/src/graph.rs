@@ -170,9 +170,9 @@ impl Graph {
         &self,
         py: Python<'_>,
         costs: Numbers,
-        flows: Vec<f64>,
+        flows: Numbers,
     ) -> PyResult<Vec<(u128, Found)>> {
-        call(py, || self.priced(self.graph.split(&flows)?, &objective(costs, false)))
+        call(py, || self.priced(self.graph.split_exact(&flows.0)?, &objective(costs, false)))
     }
 
     fn count(&self, py: Python<'_>) -> PyResult<Exact> {

@@ -15,7 +15,7 @@ import numpy as np
 from . import _linked, _native, _solvers
 from ._geometry import Region
 from ._inequality import Inequality
-from ._numbers import as_given, has_floats, labels, machine, vector
+from ._numbers import as_given, has_floats, labels, machine, rounded, vector
 from ._results import (
     ArcArrays,
     Check,
@@ -305,10 +305,14 @@ class Model:
         parts, floats = self._graph.decompose(dense, list(flows)), self._has_floats(dense)
         return [(weight, self._solution(part, floats)) for weight, part in parts]
 
-    def split(self, flows: Iterable[float], costs: Any = None) -> list[tuple[int, Solution]]:
-        """Splits the integer flows of any number of copies into solutions, with their copies."""
+    def split(self, flows: Iterable[Any], costs: Any = None) -> list[tuple[int, Solution]]:
+        """Splits the integer flows of any number of copies into solutions, with their copies.
+
+        A float may be off by a solver's rounding. Any other number is taken exactly.
+        """
         dense, _ = self._objective(costs, None)
-        parts, floats = self._graph.split(dense, list(flows)), self._has_floats(dense)
+        whole = [rounded(flow, f"the flow on arc {arc}") for arc, flow in enumerate(flows)]
+        parts, floats = self._graph.split(dense, whole), self._has_floats(dense)
         return [(copies, self._solution(part, floats)) for copies, part in parts]
 
     def __repr__(self) -> str:

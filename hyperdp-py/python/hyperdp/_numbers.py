@@ -68,6 +68,16 @@ def has_floats(values: Any) -> bool:
     return any(issubclass(kind, float | np.floating) for kind in set(map(type, values)))
 
 
+def rounded(value: Any, what: str) -> Any:
+    """A float as the integer that a solver means by it, if there is one."""
+    if not isinstance(value, float | np.floating):
+        return value
+    if not math.isfinite(value):
+        raise ValueError(f"{what} is {value}, which is not a finite number")
+    whole = round(float(value))
+    return whole if abs(float(value) - whole) <= 1e-5 else value
+
+
 def as_given(value: Exact, floats: bool) -> Exact | float:
     """An objective value: a float if the costs had any, and otherwise exact."""
     return float(value) if floats else value
