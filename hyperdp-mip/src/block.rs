@@ -3,7 +3,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Number, Objective, Oracle, Result, invalid};
+use hyperdp_core::{Number, Objective, Oracle, Result, Variables, invalid};
 
 /// The most copies of a model that are each given variables of their own.
 const MAX_SEPARATE: i64 = 10_000;
@@ -19,13 +19,22 @@ pub struct Block<'a> {
     pub(crate) name: Option<String>,
     pub(crate) prefix: String,
     pub(crate) hull: bool,
+    pub(crate) renamed: Option<Variables>,
 }
 
 impl<'a> Block<'a> {
     /// Each copy costs what `objective` makes of it.
     pub fn new(model: &'a dyn Oracle, objective: &Objective) -> Self {
         let (objective, copies) = (objective.clone(), Bounds::equal_to(1));
-        Self { model, objective, copies, name: None, prefix: String::new(), hull: false }
+        Self {
+            model,
+            objective,
+            copies,
+            name: None,
+            prefix: String::new(),
+            hull: false,
+            renamed: None,
+        }
     }
 
     /// How many derivations a solution may pick: `3..=3`, `..=5`, or `0..` for any number.
@@ -48,6 +57,27 @@ impl<'a> Block<'a> {
         self
     }
 
+    /// Gives the names by which the rows and other blocks know the model's variables, one for each and
+    /// in their order. They take the place of the model's own names and of any [prefix](Self::prefix).
+    ///
+    /// ```
+    /// use hyperdp_core::linear::LinearSystem;
+    /// use hyperdp_core::{Hypergraph, Sense, Variables};
+    /// use hyperdp_mip::{Block, Linked};
+    ///
+    /// let unit = Hypergraph::from_fn((), Variables::named(["on"]), |_, arcs| _ = arcs.arc([]).add(0, 1))?;
+    /// let block = |name| Block::new(&unit, &Sense::Minimize.into()).rename([name]);
+    /// let rows = LinearSystem::default();
+    /// let linked = Linked::new(["coal", "gas", "coal"].map(block), &rows)?;
+    /// assert_eq!(Vec::from_iter(linked.variables().names()), ["coal", "gas"]);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn rename(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.renamed = Some(Variables::named(names));
+        self
+    }
+
     /// Whether each copy may take any point of the model's convex hull. Then only the variables that
     /// the rows mark integer must be so.
     #[must_use]
@@ -61,6 +91,22 @@ impl<'a> Block<'a> {
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());
         self
+    }
+
+    /// The name of the total that each variable counts towards.
+    pub(crate) fn total_names(&self) -> Result<Vec<String>> {
+        let own = self.model.variables();
+        let Some(given) = &self.renamed else {
+            return Ok(own.names().map(|name| format!("{}{name}", self.prefix)).collect());
+        };
+        if given.len() != own.len() {
+            invalid!("there are {} new names for {} variables", given.len(), own.len());
+        }
+        let mut seen = foldhash::HashSet::default();
+        if let Some(name) = given.names().find(|name| !seen.insert(name.clone())) {
+            invalid!("two variables are renamed `{name}`");
+        }
+        Ok(given.names().map(String::from).collect())
     }
 
     pub(crate) fn title(&self, position: usize) -> String {

@@ -47,16 +47,17 @@ impl<'a> Layout<'a> {
             block
                 .objective
                 .costs_for(&variables)
-                .map_err(|error| if blocks.len() > 1 { error.at(title) } else { error })?;
+                .map_err(|error| if blocks.len() > 1 { error.at(&title) } else { error })?;
             let place = |name| {
-                *index.entry(format!("{}{name}", block.prefix)).or_insert_with_key(|name| {
+                *index.entry(name).or_insert_with_key(|name: &String| {
                     names.push(name.clone());
                     names.len() - 1
                 })
             };
-            of_block.push(variables.names().map(place).collect());
+            let known = block.total_names().map_err(|error| error.at(&title))?;
+            of_block.push(known.into_iter().map(place).collect());
         }
-        let is_plain = blocks.len() == 1 && first.prefix.is_empty();
+        let is_plain = blocks.len() == 1 && first.prefix.is_empty() && first.renamed.is_none();
         let totals = if is_plain { first.model.variables() } else { Variables::named(names) };
         let mut own = Vec::new();
         let place = |(column, name): (usize, &String)| {
