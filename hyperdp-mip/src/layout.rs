@@ -1,7 +1,7 @@
 //! The blocks and rows as the user gave them, with their variables matched by name.
 
-use foldhash::HashMap;
-use hyperdp_core::linear::{LinearModel, LinearSystem};
+use foldhash::{HashMap, HashSet};
+use hyperdp_core::linear::{Bounds, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Result, Sense, Variables, invalid};
 
 use crate::attach::{match_names, require_same_sense};
@@ -143,22 +143,72 @@ impl<'a> Layout<'a> {
 
     /// Warns of own variables that look like slips for the blocks'.
     pub(crate) fn warn_of_slips(&self) {
-        let names = self.totals.names().filter(|_| !self.own.is_empty());
-        let folded: HashMap<String, _> = names.map(|name| (name.to_lowercase(), name)).collect();
+        if self.own.is_empty() {
+            return;
+        }
+        if !self.totals.is_empty()
+            && let Err(unmatched) = self.require_a_match()
+        {
+            tracing::warn!("{unmatched}; is that a typo?");
+        }
+        let folded: HashMap<String, _> =
+            self.totals.names().map(|name| (fold(&name), name)).collect();
+        let is_loose = self.loose_columns();
         let doubt = |&column: &usize| {
-            let name = &self.rows.column_names()[column];
-            let is_idle = self.rows.column_terms(column).is_empty()
-                && self.rows.columns()[column].cost.is_zero();
-            let near = folded
-                .get(&name.to_lowercase())
-                .map(|near| format!("`{name}` is not the blocks' `{near}`"));
-            near.or_else(|| is_idle.then(|| format!("`{name}` is in no row and no block")))
+            let (name, terms) = (&self.rows.column_names()[column], self.rows.column_terms(column));
+            if let Some(near) = folded.get(&fold(name)) {
+                return Some(format!("`{name}` is not the blocks' `{near}`; is that a typo?"));
+            }
+            match terms.first() {
+                _ if !self.rows.columns()[column].cost.is_zero() => None,
+                None => Some(format!("`{name}` is in no row and no block; is that a typo?")),
+                Some(&(row, _)) => is_loose[column].then(|| {
+                    format!(
+                        "no block adds to `{name}`, and it has no cost and no upper bound, so it can \
+                         supply anything in the row `{}`; is that a typo?",
+                        self.rows.row_name(row).as_str()
+                    )
+                }),
+            }
         };
-        self.own
-            .iter()
-            .filter_map(doubt)
-            .take(5)
-            .for_each(|doubt| tracing::warn!("{doubt}; is that a typo?"));
+        let mut doubts = self.own.iter().filter_map(doubt);
+        doubts.by_ref().take(5).for_each(|doubt| tracing::warn!("{doubt}"));
+        if let more @ 1.. = doubts.count() {
+            tracing::warn!("{more} more of the rows' own variables may be typos");
+        }
+    }
+
+    /// For each column, whether nothing that the user wrote holds it: no block, bound or definition.
+    fn loose_columns(&self) -> Vec<bool> {
+        let (rows, terms) = (self.rows, self.rows.row_terms());
+        let meant: HashSet<&String> = self.blocks.iter().flat_map(|block| &block.beside).collect();
+        let mut is_loose = vec![false; self.places.len()];
+        for &column in &self.own {
+            let bounds = &rows.columns()[column].bounds;
+            // A file puts 0 below a variable of which it says nothing. A row may stand for a bound.
+            is_loose[column] = (*bounds == Bounds::NON_NEGATIVE || *bounds == Bounds::default())
+                && !meant.contains(&rows.column_names()[column])
+                && rows.column_terms(column).iter().all(|entry| terms[entry.0].len() > 1);
+        }
+        // `load - a - b = 0` defines a `load` that other rows use. Where none does, or where the
+        // equation meets a demand, it cannot be told from a balance with a misspelt name.
+        let count = |row: &Vec<(usize, Number)>| row.iter().filter(|term| is_loose[term.0]).count();
+        let mut left: Vec<usize> = terms.iter().map(count).collect();
+        let mut open = Vec::from_iter(0..terms.len());
+        while let Some(row) = open.pop() {
+            if left[row] == 1
+                && rows.rows()[row].fixed().is_some_and(Number::is_zero)
+                && let Some(&(column, _)) = terms[row].iter().find(|term| is_loose[term.0])
+                && let uses @ [_, _, ..] = rows.column_terms(column)
+            {
+                is_loose[column] = false;
+                for &(other, _) in uses {
+                    left[other] -= 1;
+                    open.push(other);
+                }
+            }
+        }
+        is_loose
     }
 
     pub(crate) fn variable_count(&self) -> usize {
@@ -176,6 +226,12 @@ impl<'a> Layout<'a> {
         self.rows.contains(&values)
             && marks.all(|(column, value)| !(is_integer && column.integer) || value.is_integer())
     }
+}
+
+/// A name without what modelling tools and file formats change: its case and its punctuation.
+fn fold(name: &str) -> String {
+    let words = name.split(|letter: char| !letter.is_alphanumeric());
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join("_").to_lowercase()
 }
 
 fn warn_of_stray_cell(name: &str, variables: &Variables) {
