@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use hyperdp_core::{Arcs, Flaw, Hypergraph, Model, Number, Result, Search, Tag, Variables};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyString};
 
@@ -43,6 +43,29 @@ fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize
         .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
 }
 
+/// What an arc into `head` adds to the variable `key`, from a number of any type.
+fn whole(amount: &Bound<'_, PyAny>, key: &Bound<'_, PyAny>, head: &State) -> PyResult<i64> {
+    let place = format_args!("state {head:?}: an arc adds {amount:?} to {key:?}");
+    let Exact(number) = amount
+        .extract()
+        .map_err(|_| PyTypeError::new_err(format!("{place}, which is not a finite number")))?;
+    if !number.is_integer() {
+        let scale = Number::common_denominator([&number]);
+        return Err(PyValueError::new_err(format!(
+            "{place}, but amounts must be whole; count it in a smaller unit: multiply all its \
+             amounts by {scale}, or a multiple that makes them whole, and divide its cost and its \
+             coefficients in rows by the same"
+        )));
+    }
+    // Beyond 2^53 a float has lost the digits that would say which integer is meant.
+    if amount.cast::<PyFloat>().is_ok_and(|float| float.value().abs() > 2_f64.powi(53)) {
+        return Err(PyValueError::new_err(format!("{place}; give so large an amount as an int")));
+    }
+    number
+        .to_i64()
+        .ok_or_else(|| PyOverflowError::new_err(format!("{place}, which is beyond 63 bits")))
+}
+
 /// A sum of floats may pass the exact sum of the same decimals, so a fractional float is loosened.
 fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResult<Number> {
     let Ok(float) = given.cast::<PyFloat>().map(|float| float.value()) else {
@@ -79,7 +102,8 @@ impl<'py> Run<'_, 'py> {
             new.cost(cost.extract::<Exact>()?.0)
                 .label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
             for (name, amount) in arc.getattr(pyo3::intern!(py, "adds"))?.cast::<PyDict>()? {
-                new.add(number(self.given.variables.bind(py), &name)?, amount.extract()?);
+                let amount = amount.extract().or_else(|_| whole(&amount, &name, head))?;
+                new.add(number(self.given.variables.bind(py), &name)?, amount);
             }
         }
         Ok(())

@@ -15,7 +15,8 @@ from ._variables import Variables, is_mapping
 class Arc:
     """One way to derive a state: the states that it needs, its cost, and what it adds to variables.
 
-    ``Arc()`` is a base case. A state that is listed twice is needed twice.
+    ``Arc()`` is a base case. A state that is listed twice is needed twice. The amounts in `adds`
+    are whole numbers of any type; for decimals, count in a smaller unit.
     """
 
     __slots__ = ("adds", "cost", "label", "tails")
@@ -24,7 +25,7 @@ class Arc:
         self,
         *tails: Hashable,
         cost: Any = 0,
-        adds: Mapping[Any, int] | None = None,
+        adds: Mapping[Any, Any] | None = None,
         label: str = "",
     ) -> None:
         self.tails, self.cost, self.adds, self.label = tails, cost, dict(adds or {}), label
