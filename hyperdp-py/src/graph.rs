@@ -90,6 +90,10 @@ impl Graph {
         (self.graph.state_count(), self.graph.arc_count())
     }
 
+    fn has_arc_costs(&self) -> bool {
+        self.graph.arcs().any(|arc| !self.graph.cost(arc).is_zero())
+    }
+
     fn variables(&self) -> Vec<String> {
         self.graph.variables().names().map(String::from).collect()
     }

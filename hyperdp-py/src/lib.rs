@@ -9,6 +9,7 @@ mod geometry;
 mod graph;
 mod linked;
 mod machine;
+mod names;
 mod plugin;
 mod recurrence;
 mod state;
@@ -36,6 +37,7 @@ mod _native {
         geometry::{against, check, hull, separate, unimodular},
         graph::Graph,
         linked::{export_linked, load_blocks, solve_linked},
+        names::names,
         plugin::Plugin,
         recurrence::Recurrence,
         system::Polyhedron,

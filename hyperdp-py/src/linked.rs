@@ -34,6 +34,8 @@ pub(crate) struct Part {
     prefix: String,
     hull: bool,
     name: Option<String>,
+    renamed: Option<Vec<String>>,
+    beside: Vec<String>,
 }
 
 impl Part {
@@ -44,6 +46,7 @@ impl Part {
             Native::Plugin(plugin) => Block::new(plugin.get().oracle(), &objective),
         };
         let block = self.name.iter().fold(block.prefix(&self.prefix).hull(self.hull), Block::name);
+        let block = self.renamed.iter().fold(block.beside(&self.beside), Block::rename);
         match self.copies {
             (least, Some(most)) => block.copies(least..=most),
             (least, None) => block.copies(least..),

@@ -12,6 +12,7 @@ use crate::call::{exception, limits};
 use crate::exact::{Exact, Numbers};
 use crate::found::found;
 use crate::graph::Graph;
+use crate::names::{member_names, names};
 use crate::state::State;
 
 /// A root, a function that gives arcs, any that gives tags, and a dict that numbers the variables
@@ -138,12 +139,8 @@ impl<'py> Run<'_, 'py> {
     }
 
     fn named(&self, graph: Hypergraph) -> Result<Graph> {
-        Ok(graph.with_element_names(names(&self.elements))?.into())
+        Ok(graph.with_element_names(member_names(self.elements.keys().iter().collect()))?.into())
     }
-}
-
-fn names(numbers: &Bound<'_, PyDict>) -> Vec<String> {
-    numbers.keys().iter().map(|key| key.to_string()).collect()
 }
 
 impl Model for &Run<'_, '_> {
@@ -160,7 +157,9 @@ impl Model for &Run<'_, '_> {
     }
 
     fn variables(&self) -> Variables {
-        Variables::named(names(self.given.variables.bind(self.elements.py())))
+        Variables::named(names(
+            self.given.variables.bind(self.elements.py()).keys().iter().collect(),
+        ))
     }
 
     fn tag(&self, state: &State) -> Option<Tag> {

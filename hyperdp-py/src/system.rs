@@ -83,6 +83,19 @@ impl Polyhedron {
         Self(Description::Generators(all))
     }
 
+    /// The same rows, with one of `names` for each variable.
+    fn renamed(&self, names: Vec<String>) -> PyResult<Self> {
+        let (old, mut system) = (self.system()?, LinearSystem::default());
+        (system.sense, system.offset) = (old.sense, old.offset.clone());
+        for (name, column) in names.into_iter().zip(old.columns()) {
+            system.add_column(name, column.clone());
+        }
+        for (row, terms) in old.row_terms().into_iter().enumerate() {
+            system.add_row(old.row_name(row).as_str(), old.row(row), terms);
+        }
+        Ok(Self(Description::System(system)))
+    }
+
     /// Those of the variables, and of the rows.
     fn names(&self) -> (Vec<String>, Vec<String>) {
         let rows = |system: &LinearSystem| {

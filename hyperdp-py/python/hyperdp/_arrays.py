@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._model import Model
 from ._numbers import has_floats, machine
+from ._variables import distinct
 
 
 def _integers(name: str, given: Any) -> NDArray[np.int64]:
@@ -89,9 +90,7 @@ def from_arrays(
     triples, width = _triples(([], [], []) if adds is None else adds, len(heads))
     if variables is None:
         variables = int(triples[1].max(initial=-1)) + 1 if width is None else width
-    keys: list[Hashable] = list(
-        range(variables) if isinstance(variables, int | np.integer) else variables
-    )
+    keys = distinct(range(variables) if isinstance(variables, int | np.integer) else variables)
     for own, count, what in (triples[0], len(heads), "arc"), (triples[1], len(keys), "variable"):
         for stray in own.min(initial=0), own.max(initial=0):
             if len(own) and not 0 <= stray < count:
@@ -104,6 +103,6 @@ def from_arrays(
         root, heads = int(states.searchsorted(root)), states.searchsorted(heads)
         tails = np.where(tails < 0, -1, states.searchsorted(tails))
     graph = _native.from_arrays(
-        (states, root), (heads, tails), prices, triples, list(map(str, keys))
+        (states, root), (heads, tails), prices, triples, _native.names(keys)
     )
     return Model(graph, variables=keys, floats=has_floats(prices), own_states=True)

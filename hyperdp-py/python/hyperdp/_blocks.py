@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from . import _linked, _native
-from ._given import of_rows
 from ._model import Model
 from ._results import Solution
 from ._system import finite
@@ -104,7 +103,7 @@ def export_linked(
 ) -> None:
     """Writes the problem of `solve_linked` as .lp or .mps. `integer` marks what a MIP needs."""
     parts, maximize = _parts(blocks, maximize)
-    given = of_rows(rows, _linked.totals(parts), maximize)
+    parts, _, given = _linked.link(parts, rows, maximize)
     _native.export_linked((parts, given.native, maximize), path, integer)
 
 

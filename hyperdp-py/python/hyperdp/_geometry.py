@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Iterator, Set
 from typing import Any
 
 from . import _native
-from ._given import Given, names, of_points, of_rows
+from ._given import Given, of_points, of_rows
 from ._inequality import Inequality
 from ._results import Comparison, Hull, Unimodularity, Verdict
 from ._system import Points, System, is_matrix
@@ -85,17 +85,21 @@ class Region:
 
     def __init__(self, native: Any, variables: Variables, project: Any, integer: bool) -> None:
         self.variables = variables
-        self.keys = dict(zip(names(variables.keys), variables.keys, strict=True))
+        self.keys = dict(zip(variables.names, variables.keys, strict=True))
         kept = None
         if project is not None:
             asked = [project] if isinstance(project, str) else list(project)
-            own = {key: key for key in variables.keys} | variables.cells(asked)
-            kept = [str(own.get(key, key)) for key in asked]
+            found = variables.match(dict.fromkeys(asked))
+            kept = [variables.names[found[key]] if key in found else str(key) for key in asked]
         self.asked = native, kept, integer
+
+    def _kept(self, names: list[str]) -> Variables:
+        keys = [self.keys[name] for name in names]
+        return Variables(keys, printed=self.variables.printed, stored_names=lambda: names)
 
     def hull(self) -> Hull:
         dimension, kept, (vertices, rays, lines), parts = _native.hull(self.asked)
-        own = Variables([self.keys[name] for name in kept])
+        own = self._kept(kept)
         equations, facets = (
             [Inequality(own.named(terms), rhs, is_equation) for terms, rhs in rows]
             for rows, is_equation in zip(parts, (True, False), strict=True)
@@ -111,15 +115,15 @@ class Region:
 
         def describe(kept: list[str]) -> _native.Polyhedron:
             is_whole = self.asked[1] is None
-            own = self.variables if is_whole else Variables([self.keys[name] for name in kept])
+            own = self.variables if is_whole else self._kept(kept)
             given = of_rows(description, own, strict=is_whole)
-            rows.update((str(key), key) for key in given.row_keys)
+            rows.update(zip(given.native.names()[1], given.row_keys, strict=True))
             return given.native
 
         status, kept, found = _native.against(self.asked, describe)
         if not found:
             return Comparison(status)
-        own, (point, (terms, rhs), row) = Variables([self.keys[name] for name in kept]), found
+        own, (point, (terms, rhs), row) = self._kept(kept), found
         return Comparison(
             status,
             own.named(enumerate(point)),
@@ -133,7 +137,7 @@ def _region(polyhedron: Any, project: Iterable[Hashable] | None, integer: bool) 
         region: Region = polyhedron._region(project)
         return region
     given = _polyhedron(polyhedron)
-    return Region(given.native, Variables(given.keys), project, integer)
+    return Region(given.native, given.variables, project, integer)
 
 
 def hull(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import importlib.util
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from . import _native
 from ._given import Given, of_rows
 from ._numbers import as_given
 from ._results import Solution
-from ._variables import Variables
+from ._variables import Variables, only
 
 
 @dataclasses.dataclass
@@ -28,16 +28,51 @@ class Part:
     prefix: str = ""
     hull: bool = False
     name: str | None = None
+    renamed: list[str] | None = None
+    beside: Sequence[str] = ()
 
 
-def totals(parts: list[Part]) -> Variables:
+def link(parts: list[Part], rows: Any, maximize: bool) -> tuple[list[Part], Variables, Given]:
+    """Matches the keys, and names them so that the native library makes the same matches."""
     if len(parts) == 1 and not parts[0].prefix:
-        return parts[0].variables
-    keys: dict[str, Hashable] = {}
+        totals = parts[0].variables
+    else:
+        totals, by_part = _totals(parts)
+        names = dict(zip(totals.keys, totals.names, strict=True))
+        parts = [
+            dataclasses.replace(part, renamed=[names[key] for key in keys])
+            for part, keys in zip(parts, by_part, strict=True)
+        ]
+    given = of_rows(rows, totals, maximize)
+    first = [dataclasses.replace(part, beside=given.bounded) for part in parts[:1]]
+    return first + parts[1:], totals, given
+
+
+def _totals(parts: list[Part]) -> tuple[Variables, list[list[Hashable]]]:
+    """The totals, and for each part the key of the one that each of its variables counts in."""
+    alike: dict[tuple[str, str], dict[Hashable, None]] = {}
     for part in parts:
+        for key in () if part.variables.printed else part.variables.keys:
+            alike.setdefault((part.prefix, f"{key}"), {})[key] = None
+    totals: dict[tuple[str, Hashable], Hashable] = {}
+    aliases: dict[str, Hashable] = {}
+    printed: list[Hashable] = []
+    by_part = []
+    for part in parts:
+        prefix, keys = part.prefix, []
         for key in part.variables.keys:
-            keys.setdefault(f"{part.prefix}{key}", f"{part.prefix}{key}" if part.prefix else key)
-    return Variables(list(keys.values()), None, all(part.variables.is_ordered for part in parts))
+            name = f"{prefix}{key}"
+            # A loaded model has only names, and so has anything behind a prefix.
+            if prefix or part.variables.printed:
+                key = only(name, alike.get((prefix, f"{key}"), [key]))
+            keys.append(total := totals.setdefault((prefix, key), name if prefix else key))
+            if name != f"{total}":
+                aliases[name] = total
+        by_part.append(keys)
+        printed += keys if part.variables.printed else []
+    is_ordered = all(part.variables.is_ordered for part in parts)
+    listed = list(dict.fromkeys(totals.values()))
+    return Variables(listed, None, is_ordered, printed, aliases=aliases), by_part
 
 
 def solve(
@@ -52,10 +87,9 @@ def solve(
 ) -> Solution:
     if not 0 <= gap <= 1:
         raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
-    variables = totals(parts)
-    given = of_rows(rows, variables, maximize)
+    parts, variables, given = link(parts, rows, maximize)
     highs = _highs if importlib.util.find_spec("highspy") else None
-    known = None if start is None else _known(start, parts, variables)
+    known = None if start is None else _known(start, parts, variables, given)
     status, bound, exact, reason, duals, found = _native.solve_linked(
         (parts, given.native, maximize), (relax, strategy, gap), known, highs
     )
@@ -70,7 +104,7 @@ def solve(
     if not found:
         return Solution(status, **ending)
     objective, sparse, own, plans = found
-    point, keys = variables.point(sparse), {str(key): key for key in given.keys}
+    point, keys = variables.point(sparse), dict(zip(given.variables.names, given.keys, strict=True))
     point["variables"] = point.get("variables", {}) | {
         keys[name]: value for name, value in own if value
     }
@@ -100,7 +134,7 @@ def _duals(duals: list[Any], given: Given, floats: bool) -> dict[Hashable, Any] 
     return {key: as_given(dual, floats) for key, dual in zip(given.row_keys, duals, strict=True)}
 
 
-def _known(start: Any, parts: list[Part], variables: Variables) -> Any:
+def _known(start: Any, parts: list[Part], totals: Variables, given: Given) -> Any:
     def point(solution: Solution) -> Any:
         return solution.variables if solution.matrix is None else solution.matrix
 
@@ -108,10 +142,9 @@ def _known(start: Any, parts: list[Part], variables: Variables) -> Any:
         values = (
             dict(start)
             if hasattr(start, "keys")
-            else dict(zip(variables.keys, variables.dense(start, 0), strict=True))
+            else dict(zip(totals.keys, totals.dense(start, 0), strict=True))
         )
-        cells = variables.cells(values)
-        return [], [(str(cells.get(key, key)), value) for key, value in values.items()]
+        return [], _named(values, totals, given)
     if len(start.plans) != len(parts) and (start.plans or len(parts) > 1):
         raise ValueError(f"the start has plans for {len(start.plans)} of {len(parts)} blocks")
     by_block: Any = start.plans or [[(1, start)]]
@@ -120,8 +153,19 @@ def _known(start: Any, parts: list[Part], variables: Variables) -> Any:
         for block, listed in enumerate(by_block)
         for copies, plan in listed
     ]
-    is_total = set(variables.keys).__contains__
-    return plans, [(str(key), own) for key, own in start.variables.items() if not is_total(key)]
+    is_total = set(totals.keys).__contains__
+    own = {key: value for key, value in start.variables.items() if not is_total(key)}
+    return plans, _named(own, totals, given)
+
+
+def _named(values: dict[Hashable, Any], totals: Variables, given: Given) -> list[tuple[str, Any]]:
+    names = dict(zip(given.keys, given.variables.names, strict=True))
+    for known in totals, given.variables:
+        found = known.match([key for key in values if key not in names])
+        names |= {key: known.names[at] for key, at in found.items()}
+    if strays := [key for key in values if key not in names]:
+        raise ValueError(f"the start sets {strays[0]!r}, which is no variable")
+    return [(names[key], value) for key, value in values.items()]
 
 
 def is_asked_for(subject_to: Any, options: dict[str, Any]) -> bool:

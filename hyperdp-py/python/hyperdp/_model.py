@@ -251,7 +251,10 @@ class Model:
     def save(
         self, path: str | os.PathLike[str], costs: Any = None, *, maximize: bool | None = None
     ) -> None:
-        """Writes a .json or .hdp file for `load`. States and variables are stored by name."""
+        """Writes a .json or .hdp file for `load`. States and variables are stored by name.
+
+        A name is how the key prints, with ``#2``, ``#3`` and so on after any that would clash.
+        """
         if not os.fspath(path).lower().removesuffix(".gz").endswith((".json", ".hdp")):
             raise ValueError(f"{path}: a model file ends in .json or .hdp")
         self.export(path, costs, maximize=maximize)
@@ -335,7 +338,8 @@ class Model:
 
     @property
     def _keys(self) -> Variables:
-        return Variables(self.variables, self._shape, self._ordered)
+        printed = () if self._own_states else self.variables
+        return Variables(self.variables, self._shape, self._ordered, printed, self._graph.variables)
 
     def _sense(self, maximize: bool | None) -> bool:
         return self._stored[1] if maximize is None else maximize

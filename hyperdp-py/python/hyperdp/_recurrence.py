@@ -9,7 +9,7 @@ from . import _native
 from ._model import Model
 from ._numbers import as_given, has_floats
 from ._results import Flaw, Solution
-from ._variables import Variables, is_mapping
+from ._variables import Variables, distinct, is_mapping
 
 
 class Arc:
@@ -39,10 +39,8 @@ class _Recurrence:
     def __init__(
         self, root: Hashable, arcs: Arcs, variables: Iterable[Hashable] | None, tag: Tags | None
     ) -> None:
-        listed = [] if variables is None else list(variables)
+        listed = [] if variables is None else distinct(variables)
         self.numbers = {variable: number for number, variable in enumerate(listed)}
-        if len(self.numbers) < len(listed):
-            raise ValueError("`variables` lists one of them twice")
         self.listed = None if variables is None else len(listed)
         self.native = _native.Recurrence(root, arcs, tag, self.numbers)
 

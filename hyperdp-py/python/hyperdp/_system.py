@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias, cast
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from ._inequality import Inequality
 from ._numbers import labels, table
-from ._variables import Variables, is_mapping
+from ._variables import Variables, distinct, is_mapping
 
 Row: TypeAlias = tuple[Any, Any, Any]
 """Terms, as a mapping or one for each variable, and a lower and an upper bound."""
@@ -82,6 +82,14 @@ class Entries:
     """The variables that have more to them than a place in some row."""
     maximize: bool | None = None
     offset: Any = 0
+    spell: Callable[[str], str] | None = None
+    """If the keys are a tool's names: what that tool makes of a name."""
+    objects: dict[Hashable, Any] = field(default_factory=dict)
+    """That tool's variables."""
+    shared_names: list[Hashable] = field(default_factory=list)
+    """The keys that several of them are named. The later ones have a number added."""
+    has_default_bounds: bool = False
+    """Whether a lower bound of 0 may be the tool's, and not the caller's."""
 
     def column(self, key: Hashable) -> list[Any]:
         return self.columns.setdefault(key, [None, None, 0, False])
@@ -172,10 +180,8 @@ def spell(system: System, model: Variables | None) -> Entries:
     """An array's columns are the variables of `model`, unless the system lists its own."""
     entries = Entries()
     listed = labels(system.rows) if system.variables is None else system.variables
-    for key in system.variables or ():
+    for key in distinct(() if system.variables is None else system.variables):
         entries.column(key)
-    if len(entries.columns) < len(system.variables or ()):
-        raise ValueError("`variables` lists one of them twice")
     entries.declared.update(entries.columns)
 
     def keys(count: int, what: str) -> Sequence[Hashable]:

@@ -3,18 +3,37 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from . import _native
 from ._numbers import table, vector
 
 
 def is_mapping(values: Any) -> bool:
     """A pandas table has keys too, but is read by position."""
     return hasattr(type(values), "keys") and not hasattr(values, "columns")
+
+
+def distinct(variables: Iterable[Hashable]) -> list[Hashable]:
+    listed = list(variables)
+    if len(set(listed)) < len(listed):
+        raise ValueError("`variables` lists one of them twice")
+    return listed
+
+
+def only(name: Hashable, keys: Collection[Hashable]) -> Hashable:
+    """The one among `keys` that is meant by a name that they all print as."""
+    first, *others = keys
+    if others:
+        raise ValueError(
+            f"the variables {first!r} and {others[0]!r} print alike, so {name!r} may be either"
+        )
+    return first
 
 
 def _is_cell(key: Any) -> bool:
@@ -29,6 +48,17 @@ class Variables:
     keys: list[Hashable]
     shape: tuple[int, int] | None = None
     is_ordered: bool = True
+    printed: Collection[Hashable] = ()
+    """The keys that are only names, as a file's are. Each stands for whatever prints so."""
+    stored_names: Callable[[], list[str]] | None = None
+    """Gives the `names`, if a native object already has them."""
+    aliases: dict[str, Hashable] = field(default_factory=dict)
+    """Further names of keys, since equal ones may print differently."""
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What the native library, files and messages call them. No two are the same."""
+        return self.stored_names() if self.stored_names else _native.names(self.keys)
 
     @staticmethod
     def of_matrix(rows: int, cols: int) -> Variables:
@@ -53,6 +83,41 @@ class Variables:
             message = f"{pairs[0]} counts from 0; to count from 1, use names such as 'x_1_1'"
             warnings.warn(message, stacklevel=5)
         return {(i, j): self.keys[(i - bases[0]) * cols + j - bases[0]] for i, j in pairs}
+
+    def match(
+        self, asked: Collection[Hashable], spell: Callable[[str], str] | None = None
+    ) -> dict[Hashable, int]:
+        """The position of the variable that each of `asked` is, if it is one.
+
+        A key is matched by equality, and failing that by how it prints, with a warning. With
+        `spell` they are not keys but a file's or a tool's names, and it writes ours in that way.
+        """
+        places = {key: at for at, key in enumerate(self.keys)}
+        found = {key: places[own] for key, own in self.cells(asked).items()}
+        found |= {key: places[key] for key in asked if key in places and not spell}
+        found |= {key: places[key] for key in asked if key in places and not isinstance(key, str)}
+        if left := [key for key in asked if key not in found]:
+            spelt: dict[str, dict[Hashable, None]] = {}
+            for name, own in (
+                *((str(key), key) for key in self.keys),
+                *zip(self.names, self.keys, strict=True),
+                *self.aliases.items(),
+            ):
+                spelt.setdefault(spell(name) if spell else name, {})[own] = None
+            taken, printed = set(found.values()), set(self.printed)
+            for key in left:
+                if alike := [own for own in spelt.get(str(key), ()) if places[own] not in taken]:
+                    own = only(key, alike)
+                    found[key] = places[own]
+                    is_prefixed = key in self.aliases and isinstance(own, str)
+                    if not (spell or own in printed or is_prefixed):
+                        message = f"{key!r} is taken for the variable {own!r}, which prints alike"
+                        warnings.warn(f"{message} but is another key", stacklevel=5)
+        first: dict[int, Hashable] = {}
+        for key, at in found.items():
+            if first.setdefault(at, key) is not key:
+                raise ValueError(f"{first[at]!r} and {key!r} are the same variable")
+        return found
 
     def unknown(self, key: Any, hint: str = "") -> ValueError:
         shown = [repr(own) for own in self.keys[:4]] + ["..."] * (len(self.keys) > 4)

@@ -161,7 +161,7 @@ def entries_of(columns: Any, rows: Any, maximize: bool, offset: Any) -> Entries:
             return None
         return int(value) if value == int(value) and abs(value) < 1e15 else value
 
-    entries = Entries(maximize=maximize, offset=tidy(offset) or 0)
+    entries = Entries(maximize=maximize, offset=tidy(offset) or 0, spell=str)
     for name, low, high, cost, integer in columns:
         if name in entries.columns:
             raise ValueError(f"two of the solver's variables are named {name!r}")
