@@ -13,7 +13,8 @@ import numpy as np
 from highspy.highs import highs_linear_expression, highs_var
 
 from .._system import Entries
-from .extension import Columns, Extension, entries_of, not_linear
+from .extension import Columns, Extension
+from .reading import entries_of, not_linear
 
 BLOCK = 150_000
 

@@ -8,7 +8,8 @@ from typing import Any
 import pulp
 
 from .._system import Entries
-from .extension import Extension, entries_of, not_linear
+from .extension import Extension
+from .reading import entries_of, not_linear
 
 
 def _sum(terms: list[tuple[float, Any]]) -> Any:

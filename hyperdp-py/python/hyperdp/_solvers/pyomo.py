@@ -9,7 +9,8 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.repn import generate_standard_repn
 
 from .._system import Entries
-from .extension import Extension, entries_of, not_linear
+from .extension import Extension
+from .reading import entries_of, not_linear
 
 
 def _sum(terms: list[tuple[float, Any]]) -> Any:

@@ -7,7 +7,8 @@ from typing import Any
 from pyscipopt import SCIP_STAGE, quicksum
 
 from .._system import Entries
-from .extension import Extension, entries_of, not_linear
+from .extension import Extension
+from .reading import entries_of, not_linear
 
 
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
