@@ -28,7 +28,10 @@ class Adapter(Protocol):
         """
 
     def read(self, solver: Any) -> Entries:
-        """The rows, bounds, integrality and costs, by the solver's names. Others raise."""
+        """The rows, bounds, integrality and costs, by the solver's names.
+
+        It lists what it understands, and refuses all else by name.
+        """
 
 
 def find(solver: Any) -> Adapter | None:

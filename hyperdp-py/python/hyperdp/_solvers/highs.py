@@ -14,7 +14,7 @@ from highspy.highs import highs_linear_expression, highs_var
 
 from .._system import Entries
 from .extension import Columns, Extension
-from .reading import entries_of, not_linear
+from .reading import Column, entries_of, not_linear
 
 BLOCK = 150_000
 
@@ -140,26 +140,39 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
 
 def read(solver: Any) -> Entries:
     lp = solver.getLp()
-    kinds = [int(kind) for kind in lp.integrality_] or [0] * lp.num_col_
-    if max(kinds, default=0) > 1 or solver.getHessianNumNz():
-        raise not_linear("a quadratic or semi-continuous model")
-    if getattr(solver, "getNumLinearObjectives", int)():
+    if solver.getHessianNumNz():
+        raise not_linear("a quadratic objective")
+    if _has_several_objectives(solver):
         raise not_linear("several objectives")
     names, row_names = (
         [(given[at] if at < len(given) else "") or at for at in range(count)]
         for given, count in ((lp.col_names_, lp.num_col_), (lp.row_names_, lp.num_row_))
     )
+    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
+    for name, kind in zip(names, kinds, strict=True):
+        if kind not in ("kContinuous", "kInteger"):
+            raise not_linear(f"the variable {name!r}, of the type {kind}")
     matrix = lp.a_matrix_
     starts, indices, values = matrix.start_, matrix.index_, matrix.value_
     is_by_columns = matrix.format_ == highspy.MatrixFormat.kColwise
-    terms: list[list[tuple[Any, float]]] = [[] for _ in row_names]
+    terms: list[list[tuple[int, float]]] = [[] for _ in row_names]
     for line in range(len(starts) - 1):
         for at in range(starts[line], starts[line + 1]):
             row, column = (indices[at], line) if is_by_columns else (line, indices[at])
-            terms[row].append((names[column], values[at]))
-    columns = zip(names, lp.col_lower_, lp.col_upper_, map(float, lp.col_cost_), kinds, strict=True)
+            terms[row].append((column, values[at]))
+    costs, marks = map(float, lp.col_cost_), [kind == "kInteger" for kind in kinds]
+    columns = list(map(Column, names, lp.col_lower_, lp.col_upper_, costs, marks))
     rows = zip(row_names, terms, lp.row_lower_, lp.row_upper_, strict=True)
-    return entries_of(columns, rows, lp.sense_ == highspy.ObjSense.kMaximize, lp.offset_)
+    return entries_of(columns, rows, (maximizes(solver), lp.offset_))
+
+
+def maximizes(solver: Any) -> bool:
+    return bool(solver.getObjectiveSense()[1] == highspy.ObjSense.kMaximize)
+
+
+def _has_several_objectives(solver: Any) -> bool:
+    """Even one that was added in that way takes the place of the columns' costs."""
+    return bool(getattr(solver, "getNumLinearObjectives", int)())
 
 
 def solve(

@@ -9,7 +9,7 @@ import pulp
 
 from .._system import Entries
 from .extension import Extension
-from .reading import entries_of, not_linear
+from .reading import Column, entries_of, not_linear
 
 
 def _sum(terms: list[tuple[float, Any]]) -> Any:
@@ -45,19 +45,30 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
 def read(solver: Any) -> Entries:
     if solver.sos1 or solver.sos2:
         raise not_linear("special ordered sets")
-    costs = pulp.LpAffineExpression(solver.objective)
-    columns = [
-        (own.name, own.lowBound, own.upBound, costs.get(own, 0), own.cat == "Integer")
-        for own in solver.variables()
-    ]
-    listed = solver.constraints() if callable(solver.constraints) else solver.constraints.values()
-    rows = [
-        (
-            row.name or at,
-            [(own.name, value) for own, value in row.items()],
-            row.getLb(),
-            row.getUb(),
+    costs, columns, rows = pulp.LpAffineExpression(solver.objective), [], []
+    for own in solver.variables():
+        if own.cat not in (pulp.LpContinuous, pulp.LpInteger):
+            raise not_linear(f"the variable {own.name!r}, of the category {own.cat!r}")
+        is_integer = own.cat == pulp.LpInteger
+        columns.append(
+            Column(own.name, own.lowBound, own.upBound, costs.get(own, 0), is_integer, own)
         )
-        for at, row in enumerate(listed)
-    ]
-    return entries_of(columns, rows, solver.sense == pulp.LpMaximize, costs.constant)
+    places = {id(column.own): at for at, column in enumerate(columns)}
+    listed = solver.constraints() if callable(solver.constraints) else solver.constraints.values()
+    for at, row in enumerate(listed):
+        if row.sense not in (pulp.LpConstraintLE, pulp.LpConstraintEQ, pulp.LpConstraintGE):
+            raise not_linear(f"the row {row.name or at!r}, of the sense {row.sense!r}")
+        terms = [(places[id(own)], value) for own, value in row.items()]
+        rows.append((row.name or at, terms, row.getLb(), row.getUb()))
+    objective = maximizes(solver), costs.constant
+    return entries_of(columns, rows, objective, has_default_bounds=False, spell=_spell)
+
+
+def maximizes(solver: Any) -> bool:
+    if solver.sense not in (pulp.LpMinimize, pulp.LpMaximize):
+        raise ValueError(f"the sense must be LpMinimize or LpMaximize, not {solver.sense!r}")
+    return bool(solver.sense == pulp.LpMaximize)
+
+
+def _spell(name: str) -> str:
+    return name.translate(pulp.LpElement.trans)
