@@ -284,7 +284,8 @@ class Model:
         integer where a MIP needs that. They are the total over `copies`: a number, or a variable.
 
         `add_costs` adds the costs of the arcs, and any stored ones, to your objective, so **set
-        that first**. Otherwise it stays as it is, with a warning unless you said False.
+        that first**. Otherwise it stays as it is, with a warning unless you said False. The rest of
+        your model is never changed, and none of it is if this raises.
         """
         adapter = _solvers.require(solver)
         own, count = self._keys.dense(variables, None), len(self.variables) + self.arc_count
@@ -292,15 +293,20 @@ class Model:
         step = count if integer else getattr(adapter, "BLOCK", count)
         spans = list(pairwise([0, *range(len(own) + step, count, step or 1), count]))
         blocks = _solvers.ahead(lambda span: self._columns(None, integer, span), spans)
-        extension = _solvers.Extension(blocks, own, copies, integer, bool(add_costs))
-        flows = adapter.add(solver, extension, self.arc_count)
-        if add_costs is None and extension.has_arc_costs:
+        extension = _solvers.Extension(
+            blocks, own, copies, adapter.linear(solver), integer, bool(add_costs)
+        )
+        if add_costs and self._stored_sense() not in (None, adapter.maximizes(solver)):
+            senses = ("maximise", "minimises") if self._stored[1] else ("minimise", "maximises")
+            message = "the stored costs are to {}, but the solver's model {}".format(*senses)
+            warnings.warn(message, stacklevel=2)
+        if add_costs is None and self._graph.has_arc_costs():
             warnings.warn(
                 "the arcs' costs are left out of the objective: "
                 "give add_costs=True to add them, or False to say that this is meant",
                 stacklevel=2,
             )
-        return flows
+        return adapter.add(solver, extension, self.arc_count)
 
     def decompose(self, flows: Iterable[float], costs: Any = None) -> list[tuple[float, Solution]]:
         """Splits a solver's flows into solutions, with weights that sum to 1."""
@@ -343,6 +349,12 @@ class Model:
 
     def _sense(self, maximize: bool | None) -> bool:
         return self._stored[1] if maximize is None else maximize
+
+    def _stored_sense(self) -> bool | None:
+        """Whether it was stored to maximise, or None if nothing that it holds has a sense."""
+        costs, maximize = self._stored
+        is_costed = any(costs) or (not self._own_states and self._graph.has_arc_costs())
+        return maximize if maximize or is_costed else None
 
     def _objective(self, costs: Any, maximize: bool | None) -> tuple[list[Any], bool]:
         return self._stored[0] if costs is None else self._keys.dense(costs, 0), self._sense(

@@ -6,7 +6,7 @@ import importlib
 from typing import Any, Protocol, cast
 
 from .._system import Entries
-from .extension import Columns, Extension, ahead
+from .extension import Columns, Extension, Linear, ahead
 
 __all__ = ["Columns", "Extension", "ahead", "find", "require"]
 
@@ -21,9 +21,15 @@ _ADAPTERS = {
 
 
 class Adapter(Protocol):
+    def linear(self, solver: Any) -> Linear:
+        """Takes the caller's variables and linear expressions apart, and refuses all else."""
+
+    def maximizes(self, solver: Any) -> bool: ...
+
     def add(self, solver: Any, extension: Extension, flows: int) -> list[Any]:
         """Adds the columns, the rows and any costs, and returns the last `flows` new variables.
 
+        If it raises, the model is as it was.
         If the module has a `BLOCK`, the columns come about that many at a time.
         """
 

@@ -7,9 +7,8 @@ from typing import Any
 import gurobipy
 
 from .._system import Entries
-from .extension import Extension
+from .extension import Extension, Linear, Terms, foreign, not_a_variable
 from .reading import Column, entries_of, not_linear
-
 
 # The attributes that count or flag what a model holds, and which a linear one may have set.
 _UNDERSTOOD = {
@@ -21,7 +20,7 @@ _WORDS = {
     "NumPWLObjVars": "several objectives, or a piecewise-linear one",
     "IsQP": "a quadratic objective",
     "IsQCP": "quadratic constraints",
-    "IsNLP": "nonlinear constraints or objectives",
+    "IsNLP": "nonlinear parts",
     "NumGenConstrs": "general constraints",
     "NumSOS": "special ordered sets",
     "NumScenarios": "scenarios",
@@ -32,7 +31,31 @@ def _sum(terms: list[tuple[float, Any]]) -> Any:
     return gurobipy.quicksum(value * variable for value, variable in terms)
 
 
+def linear(solver: Any) -> Linear:
+    solver.update()
+    known = solver.getVars()
+
+    def parts(given: Any) -> tuple[Terms, float]:
+        if isinstance(given, gurobipy.MVar | gurobipy.MLinExpr) and given.size == 1:
+            given = given.item()
+        if not isinstance(given, gurobipy.Var | gurobipy.LinExpr):
+            raise not_a_variable(given, "gurobipy", isinstance(given, gurobipy.TempConstr))
+        whole = gurobipy.LinExpr(given)
+        terms = [(whole.getCoeff(at), whole.getVar(at)) for at in range(whole.size())]
+        for _, own in terms:
+            if not (0 <= own.index < len(known) and own.sameAs(known[own.index])):
+                raise foreign(own)
+        return terms, whole.getConstant()
+
+    return parts
+
+
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
+    if extension.changes_objective and (solver.IsMultiObj or solver.NumScenarios):
+        raise ValueError("costs cannot be added to several objectives, or to scenarios")
+    for _, own in extension.own_costs if solver.NumPWLObjVars else ():
+        if solver.getPWLObj(own):
+            raise ValueError(f"a cost on {own.VarName} would replace its piecewise-linear one")
     own = extension.columns
     kinds = ["I" if integer else "C" for integer in own.integer.tolist()]
     added = list(
@@ -41,20 +64,25 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
         ).values()
     )
     for terms, rhs in extension.rows(added):
-        # Unlike `addLConstr`, this refuses another model's variables.
         solver.addConstr(_sum(terms) == rhs)
     solver.update()
-    if (costs := extension.costs(added)) or extension.offset:
-        solver.setObjective(solver.getObjective() + _sum(costs) + extension.offset)
-        solver.update()
+    # Setting the objective anew would drop its parts that are not linear.
+    costs: dict[Any, float] = {}
+    for cost, variable in extension.costs(added):
+        costs[variable] = costs.get(variable, variable.Obj) + cost
+    for variable, cost in costs.items():
+        variable.Obj = cost
+    if extension.offset:
+        solver.ObjCon += extension.offset
+    solver.update()
     return added[len(added) - flows :]
 
 
 def read(solver: Any) -> Entries:
     solver.update()
-    for name in dir(gurobipy.GRB.Attr):
-        if name.startswith(("Is", "Num")) and name not in _UNDERSTOOD and getattr(solver, name, 0):
-            raise not_linear(f"{_WORDS.get(name, 'what else this model has')} ({name})")
+    flags = (name for name in dir(gurobipy.GRB.Attr) if name.startswith(("Is", "Num")))
+    if held := [name for name in flags if name not in _UNDERSTOOD and getattr(solver, name, False)]:
+        raise not_linear(", ".join(_WORDS.get(name, f"what {name} counts") for name in held))
     columns, rows = [], []
     for own in solver.getVars():
         if own.VType not in ("C", "I", "B"):

@@ -13,7 +13,7 @@ import numpy as np
 from highspy.highs import highs_linear_expression, highs_var
 
 from .._system import Entries
-from .extension import Columns, Extension
+from .extension import Columns, Extension, Linear, Terms, foreign, not_a_variable
 from .reading import Column, entries_of, not_linear
 
 BLOCK = 150_000
@@ -90,33 +90,62 @@ def _is_foreign(solver: Any, given: Any) -> bool:
         return True
 
 
-def _linear(solver: Any, terms: list[tuple[float, Any]]) -> tuple[dict[int, float], float]:
-    merged, constant = defaultdict[int, float](float), 0.0
-    for factor, given in terms:
+def linear(solver: Any) -> Linear:
+    """Its terms have the numbers of columns."""
+
+    def parts(given: Any) -> tuple[Terms, float]:
         if not isinstance(given, highs_var | highs_linear_expression):
-            raise TypeError(f"expected a variable or an expression of highspy, not {given!r}")
-        if _is_foreign(solver, given):
-            raise ValueError(f"{given!r} is a variable of another model")
+            raise not_a_variable(given, "highspy")
         own = highs_linear_expression(given)
         if own.bounds is not None:
-            raise TypeError(f"expected a variable or an expression, not the constraint {given}")
-        constant += factor * (own.constant or 0)
-        for column, value in zip(own.idxs, own.vals, strict=True):
-            merged[column] += factor * value
-    return merged, constant
+            raise not_a_variable(given, "highspy", True)
+        if _is_foreign(solver, given) or max(own.idxs, default=-1) >= solver.getNumCol():
+            raise foreign(given)
+        return list(zip(own.vals, own.idxs, strict=True)), own.constant or 0
+
+    return parts
+
+
+def _merged(terms: Terms) -> dict[int, float]:
+    merged = defaultdict[int, float](float)
+    for value, column in terms:
+        merged[column] += value
+    return merged
 
 
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
-    own, first_row = extension.columns, solver.getNumRow()
+    rows, columns = solver.getNumRow(), solver.getNumCol()
+    try:
+        _add_rows(solver, extension)
+        for block in chain([extension.columns], extension.later()):
+            if extension.changes_objective and _has_several_objectives(solver):
+                raise ValueError("costs cannot be added to several objectives")
+            _add_columns(solver, block, rows)
+    except BaseException:
+        # A later block may meet a limit or Ctrl-C, or hold a number that HiGHS refuses.
+        for delete, new in (
+            (solver.deleteCols, np.arange(columns, solver.getNumCol(), dtype=np.int32)),
+            (solver.deleteRows, np.arange(rows, solver.getNumRow(), dtype=np.int32)),
+        ):
+            delete(len(new), new)
+        raise
+    for column, cost in _merged(extension.own_costs).items():
+        solver.changeColCost(column, solver.getCol(column)[1] + cost)
+    if extension.offset:
+        solver.changeObjectiveOffset(solver.getObjectiveOffset()[1] + extension.offset)
+    return _Flows(solver, range(solver.getNumCol() - flows, solver.getNumCol()))
+
+
+def _add_rows(solver: Any, extension: Extension) -> None:
+    own = extension.columns
     rhs, lengths = own.row_lower, np.zeros(len(own.row_lower), np.int32)
     columns: list[int] = []
     values: list[float] = []
     for row in sorted(extension.links):
-        terms, constant = _linear(solver, extension.links[row])
-        rhs[row], lengths[row] = rhs[row] - constant, len(terms)
+        terms = _merged(extension.links[row])
+        lengths[row] = len(terms)
         columns += terms
         values += terms.values()
-    costs, constant = _linear(solver, extension.own_costs)
     starts = (np.cumsum(lengths) - lengths).astype(np.int32)
     _done(
         solver.addRows(
@@ -129,13 +158,6 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
             np.array(values, float),
         )
     )
-    for block in chain([own], extension.later()):
-        _add_columns(solver, block, first_row)
-    for column, cost in costs.items():
-        solver.changeColCost(column, solver.getCol(column)[1] + cost)
-    if constant + extension.offset:
-        solver.changeObjectiveOffset(solver.getObjectiveOffset()[1] + constant + extension.offset)
-    return _Flows(solver, range(solver.getNumCol() - flows, solver.getNumCol()))
 
 
 def read(solver: Any) -> Entries:

@@ -8,12 +8,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from .._system import Entries
-from .extension import Extension
+from .extension import Extension, Linear, Terms, foreign, not_a_variable
 from .reading import Column, entries_of, not_linear
-
 
 # Rows and objectives, and the components that say nothing unless one of those uses them.
 _UNDERSTOOD = {
@@ -32,10 +32,13 @@ def _sum(terms: list[tuple[float, Any]]) -> Any:
     return pyo.quicksum(value * variable for value, variable in terms)
 
 
-def _objective(block: Any) -> Any:
-    """The block's own if it has one, and otherwise its model's, or None."""
+def _require_concrete(block: Any) -> None:
     if not block.model().is_constructed():
         raise ValueError("this Pyomo model is abstract: give what create_instance() returns")
+
+
+def _objective(block: Any) -> Any:
+    """The block's own if it has one, and otherwise its model's, or None."""
     for scope in block, block.model():
         first, *others = [*scope.component_data_objects(pyo.Objective, active=True)] or [None]
         if others:
@@ -50,7 +53,24 @@ def maximizes(solver: Any) -> bool:
     return objective is not None and bool(objective.sense == pyo.maximize)
 
 
+def linear(solver: Any) -> Linear:
+    """An expression stays whole, since its parameters and fixed variables may yet change."""
+    _require_concrete(solver)
+
+    def parts(given: Any) -> tuple[Terms, float]:
+        is_numeric = getattr(given, "is_numeric_type", bool)()
+        if not is_numeric or given.is_indexed() or given.polynomial_degree() not in (0, 1):
+            raise not_a_variable(given, "Pyomo")
+        for own in identify_variables(given):
+            if own.model() is not solver.model():
+                raise foreign(own)
+        return [(1.0, given)], 0
+
+    return parts
+
+
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
+    objective = _objective(solver) if extension.changes_objective else None
     block = pyo.Block()
     solver.add_component(unique_component_name(solver, "hyperdp"), block)
     block.columns, block.rows = pyo.Var(range(len(extension.columns.cost))), pyo.ConstraintList()
@@ -58,12 +78,14 @@ def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
     for variable, (low, high, integer) in zip(added, extension.variables(), strict=True):
         variable.bounds, variable.domain = (low, high), pyo.Integers if integer else pyo.Reals
     for terms, rhs in extension.rows(added):
-        if not terms and not hasattr(block, "zero"):
+        if not any(term[1].is_potentially_variable() for term in terms):
             # Pyomo refuses a row with no variable.
-            block.zero = pyo.Var(bounds=(0, 0))
-        block.rows.add(_sum(terms or [(1, block.zero)]) == rhs)
+            if not hasattr(block, "zero"):
+                block.zero = pyo.Var(bounds=(0, 0))
+            terms = [*terms, (1, block.zero)]
+        block.rows.add(_sum(terms) == rhs)
     if (costs := extension.costs(added)) or extension.offset:
-        if (objective := _objective(solver)) is None:
+        if objective is None:
             block.objective = pyo.Objective(expr=_sum(costs) + extension.offset)
         else:
             objective.expr = objective.expr + _sum(costs) + extension.offset
@@ -95,6 +117,7 @@ def _column(own: Any, cost: Any) -> Column:
 
 
 def read(solver: Any) -> Entries:
+    _require_concrete(solver)
     objective = _objective(solver)
     if not solver.active:
         raise ValueError(f"the block {solver.name!r} is deactivated, so it has no rows")

@@ -8,18 +8,33 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from pyscipopt import SCIP_STAGE, Model, quicksum
+from pyscipopt import SCIP_STAGE, Expr, Model, quicksum
 
 from .._system import Entries
-from .extension import Extension
+from .extension import Extension, Linear, Terms, foreign, not_a_variable
 from .reading import Column, entries_of, not_linear
-
 
 # The kinds of plug-in that only guide the search or report on it, as their parameters call them.
 _GUIDES = {
     *("branching", "cutselection", "heuristics", "nodeselection", "presolving", "propagating"),
     *("relaxing", "separating", "display", "table", "reading", "iis"),
 }
+
+
+def linear(solver: Any) -> Linear:
+    _require_original(solver)
+    known = {own.ptr() for own in solver.getVars()}
+
+    def parts(given: Any) -> tuple[Terms, float]:
+        if not isinstance(given, Expr) or given.degree() > 1:
+            raise not_a_variable(given, "PySCIPOpt")
+        terms = [(value, term[0]) for term, value in given.terms.items() if len(term)]
+        for _, own in terms:
+            if own.ptr() not in known:
+                raise foreign(own)
+        return terms, sum(value for term, value in given.terms.items() if not len(term))
+
+    return parts
 
 
 def add(solver: Any, extension: Extension, flows: int) -> list[Any]:
