@@ -6,6 +6,7 @@ import dataclasses
 import numbers
 import operator
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -32,6 +33,13 @@ class Block:
     hull: bool = False
     name: str | None = None
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise TypeError(
+                "a Block takes a Model, as made by compile, from_arrays, lexmat, orbitope or load, "
+                f"not {type(self.model).__name__}"
+            )
+
     def _part(self) -> _linked.Part:
         least, most = self.copies if isinstance(self.copies, tuple | list) else [self.copies] * 2
         most = finite(most, 1)
@@ -47,13 +55,22 @@ class Block:
 
 
 def _parts(blocks: Any, maximize: bool | None) -> tuple[list[_linked.Part], bool]:
-    given = [blocks] if isinstance(blocks, Block | Model) else blocks
-    listed: list[Block] = [Block(block) if isinstance(block, Model) else block for block in given]
+    is_many = isinstance(blocks, Iterable) and not isinstance(blocks, str)
+    listed = [
+        own if isinstance(own, Block) else Block(own) for own in (blocks if is_many else [blocks])
+    ]
     if maximize is None:
-        stored = [block.model._stored for block in listed]
-        maximize = any(sense for _, sense in stored)
-        if maximize and any(any(costs) and not sense for costs, sense in stored):
-            raise ValueError("some models minimise and some maximise: give `maximize`")
+        senses = [block.model._stored_sense() for block in listed]
+        maximize = True in senses
+        if maximize and False in senses:
+            raise ValueError(
+                f"some models minimise and some maximise, as blocks {senses.index(False) + 1} and "
+                f"{senses.index(True) + 1} do: give `maximize`"
+            )
+        for number, (block, sense) in enumerate(zip(listed, senses, strict=True), 1):
+            if maximize and not sense and block.model._graph.has_arc_costs():
+                message = f"the costs on the arcs of block {number} are maximised, as another's are"
+                warnings.warn(f"{message}; give `maximize` to say that this is meant", stacklevel=3)
     return [block._part() for block in listed], maximize
 
 
