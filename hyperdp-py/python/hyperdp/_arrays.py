@@ -10,25 +10,34 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._model import Model
-from ._numbers import has_floats, machine
+from ._numbers import has_floats, machine, objects
 from ._variables import distinct
 
 
 def _integers(name: str, given: Any) -> NDArray[np.int64]:
     array = np.asarray(given)
-    with np.errstate(invalid="ignore"):
-        whole = array.astype(np.int64, copy=False)
-    if array.dtype.kind not in "ib" and not np.array_equal(whole, array):
-        raise ValueError(f"`{name}` must hold whole numbers of at most 63 bits")
+    if array.dtype.kind == "f" and not isinstance(given, np.ndarray):
+        array = objects(given)
+    if array.dtype == object:
+        strays: Any = [own for own in array.flat if not abs(own) < 2**63 or own % 1]
+        whole = array if strays else array.astype(np.int64)
+    else:
+        with np.errstate(invalid="ignore"):
+            whole = array.astype(np.int64, copy=False)
+        strays = [] if array.dtype.kind in "ib" else array[whole != array]
+    if len(strays):
+        advice = "; to add fractions, count that variable in a smaller unit" * (name == "adds")
+        raise ValueError(
+            f"`{name}` must hold whole numbers of at most 63 bits, not {strays[0]}{advice}"
+        )
     return whole
 
 
 def _triples(adds: Any, count: int) -> tuple[list[NDArray[np.int64]], int | None]:
     """Arcs, variables and amounts, and the number of variables if that is plain."""
     if isinstance(adds, tuple) and len(adds) == 3 and np.ndim(adds[0]) == 1:
-        return [
-            np.ascontiguousarray(_integers("adds", own)) for own in np.broadcast_arrays(*adds)
-        ], None
+        parts = np.broadcast_arrays(*(_integers("adds", own) for own in adds))
+        return [np.ascontiguousarray(own) for own in parts], None
     array = adds if hasattr(adds, "tocoo") else _integers("adds", adds)
     if len(array.shape) not in (1, 2) or array.shape[0] != count:
         raise ValueError(f"`adds` has the shape {array.shape}, but there are {count} arcs")

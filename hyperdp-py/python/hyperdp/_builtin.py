@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _linked, _native
 from ._model import Model
-from ._numbers import as_given, has_floats, machine, table
+from ._numbers import as_given, has_floats, machine, objects, table
 from ._results import Solution
 from ._variables import Variables
 
@@ -20,7 +20,7 @@ Ends: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64]]
 def _side(name: str, given: Any, shape: tuple[int, int], none: int) -> list[int]:
     if given is None:
         return []
-    array = given if isinstance(given, np.ndarray) else np.array(given, dtype=object)
+    array = given if isinstance(given, np.ndarray) else objects(given)
     try:
         entries: list[Any] = np.broadcast_to(array, shape).ravel().tolist()
     except ValueError:

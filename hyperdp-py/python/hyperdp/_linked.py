@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _native
 from ._given import Given, of_rows
-from ._numbers import as_given
+from ._numbers import as_bound, as_given
 from ._results import Solution
 from ._variables import Variables, only
 
@@ -94,9 +94,8 @@ def solve(
         (parts, given.native, maximize), (relax, strategy, gap), known, highs
     )
     floats = given.has_floats or any(part.has_floats for part in parts)
-    bound = None if bound is None else as_given(bound, floats)
     ending = {
-        "bound": bound,
+        "bound": as_bound(bound, floats, maximize),
         "exact": exact,
         "reason": reason,
         "duals": _duals(duals, given, floats),

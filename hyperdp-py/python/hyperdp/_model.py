@@ -117,7 +117,11 @@ class Model:
     ) -> Optima:
         """`solve` for each row of `costs`, in parallel, with arrays for the result."""
         if hasattr(costs, "columns"):
-            costs = costs.to_dict("records") if labels(costs) else costs.to_numpy()
+            costs = (
+                costs.to_dict("records")
+                if labels(costs)
+                else costs.to_numpy(object if costs.dtypes.nunique() > 1 else None)
+            )
         if len(costs) and isinstance(costs[0], numbers.Number):
             raise ValueError("`costs` needs a row for each solve; for one, use `solve`")
         found, floats, are_exact = self._optima(costs, maximize, exact)
@@ -396,7 +400,10 @@ class Model:
         columns = _solvers.Columns(
             *_native.formulation(self._graph, self._objective(costs, None)[0], integer, span)
         )
-        if max(columns.values.max(initial=0), -columns.values.min(initial=0)) > 1e15:
+        if any(
+            max(own.max(initial=0), -own.min(initial=0)) > 1e15
+            for own in (columns.values, columns.cost)
+        ):
             message = "the formulation holds numbers above 1e15, which solvers round or refuse"
             warnings.warn(message, stacklevel=3)
         return columns

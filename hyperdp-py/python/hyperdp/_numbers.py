@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,15 @@ import numpy as np
 from ._results import Exact
 
 
+def objects(values: Any) -> np.ndarray[Any, Any]:
+    """An array of Python's numbers, in which an integer beside a float stays one."""
+    return np.array(values.astype(object) if hasattr(values, "columns") else values, dtype=object)
+
+
 def table(values: Any) -> tuple[tuple[int, int], list[Any]]:
     """The shape of a two-dimensional table, and its entries row by row."""
     if hasattr(values, "__array__"):
-        array = np.asanyarray(values)
+        array = objects(values) if hasattr(values, "columns") else np.asanyarray(values)
         if array.ndim != 2:
             raise ValueError(f"the table must have two dimensions, not {array.ndim}")
         rows, width = array.tolist(), array.shape[1]
@@ -81,3 +87,15 @@ def rounded(value: Any, what: str) -> Any:
 def as_given(value: Exact, floats: bool) -> Exact | float:
     """An objective value: a float if the costs had any, and otherwise exact."""
     return float(value) if floats else value
+
+
+def as_bound(value: Exact | None, floats: bool, maximize: bool) -> Exact | float | None:
+    """The same for a bound, which stays one if it has to be rounded."""
+    if value is None or not floats:
+        return value
+    near, side = float(value), 1 if maximize else -1
+    # A float stands for its shortest decimal here. Once rounded, it is safe read either way.
+    if Fraction(repr(near)) != value:
+        while any(side * (Fraction(own) - value) < 0 for own in (near, repr(near))):
+            near = math.nextafter(near, side * math.inf)
+    return near

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from . import _native
 from ._model import Model
-from ._numbers import as_given, has_floats
+from ._numbers import as_bound, has_floats
 from ._results import Flaw, Solution
 from ._variables import Variables, distinct, is_mapping
 
@@ -131,7 +131,10 @@ class Search:
         """A proved optimum. At one of the `limits`, the best solution and the `bound` so far."""
         (status, bound, reason, best, graph), floats = self._recurrence.native.search(self._goal())
         model, floats = self._recurrence.model(graph, floats), floats or has_floats(self._costs)
-        ending = {"bound": None if bound is None else as_given(bound, floats), "reason": reason}
+        ending: dict[str, Any] = {
+            "bound": as_bound(bound, floats, self._maximize),
+            "reason": reason,
+        }
         return (
             model._solution(best, floats, status, **ending) if best else Solution(status, **ending)
         )

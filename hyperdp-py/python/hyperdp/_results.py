@@ -57,7 +57,8 @@ class Solution:
     exact: bool = field(default=True, repr=False)
     """False if it rests on floating point, or on a solver's tolerances."""
     bound: Exact | float | None = field(default=None, repr=False)
-    """After a search or a solve with rows: no solution is better than this."""
+    """After a search or a solve with rows: no solution is better than this. A float is rounded
+    to the safe side, so it may differ from an optimal `objective` in the last digit."""
     duals: dict[Hashable, Any] | None = field(default=None, repr=False)
     """In a relaxation, how fast the optimum moves with each row's bound, by name or position."""
     plans: tuple[list[tuple[Exact, Solution]], ...] = field(default=(), repr=False)

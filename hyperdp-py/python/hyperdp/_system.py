@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from ._inequality import Inequality
-from ._numbers import labels, table
+from ._numbers import labels, objects, table
 from ._variables import Variables, distinct, is_mapping
 
 Row: TypeAlias = tuple[Any, Any, Any]
@@ -111,7 +111,7 @@ def finite(end: Any, side: int) -> Any:
 
 def spread(values: Any, count: int, what: str) -> list[Any]:
     """One value for all, or one for each."""
-    flat = np.array(values, dtype=object).ravel().tolist()
+    flat = objects(values).ravel().tolist()
     if len(flat) not in (1, count):
         raise ValueError(f"{what} has {len(flat)} values, but it needs 1 or {count}")
     return list(flat * count if len(flat) == 1 else flat)
@@ -199,7 +199,7 @@ def spell(system: System, model: Variables | None) -> Entries:
     def pairs(values: Any, what: str) -> Iterable[tuple[Hashable, Any]]:
         if is_mapping(values):
             return dict(values).items()
-        array = np.array(values, dtype=object)
+        array = objects(values)
         if array.squeeze().ndim > 1 and array.shape != (model and model.shape):
             shape = f"the model's is {model.shape}" if model and model.shape else "it must be flat"
             raise ValueError(
