@@ -80,6 +80,7 @@ def of_rows(
         if key not in found and not entries.has_default_bounds and finite(low, -1) is not None
     ]
     floats = has_floats([own[2] for own in entries.columns.values()])
+    floats |= isinstance(rows, System) and has_floats([rows.constant])
     return Given(native, keys, entries.row_keys, floats, bool(entries.spell), bounded)
 
 

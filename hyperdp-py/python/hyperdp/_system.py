@@ -7,6 +7,8 @@ import os
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
+from numbers import Real
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -48,6 +50,8 @@ class System:
     """True for all, a mask of booleans, or the keys of the variables that must be integers."""
     costs: Any = None
     """A mapping or an array. Beside a model, these add to its costs."""
+    constant: Any = 0
+    """A number that is added to the objective."""
 
 
 @dataclass(eq=False)
@@ -178,7 +182,10 @@ def _ends(bounds: Any) -> Any:
 
 def spell(system: System, model: Variables | None) -> Entries:
     """An array's columns are the variables of `model`, unless the system lists its own."""
-    entries = Entries()
+    constant = system.constant
+    if not isinstance(system.constant, Real | Decimal) or not -math.inf < constant < math.inf:
+        raise ValueError(f"`constant` must be a finite number, not {constant!r}")
+    entries = Entries(offset=constant)
     listed = labels(system.rows) if system.variables is None else system.variables
     for key in distinct(() if system.variables is None else system.variables):
         entries.column(key)
