@@ -91,7 +91,10 @@ def solve_linked(
     integrality of its own, or be listed in `variables`, so that a typo is an error.
 
     `relax` gives the bound over the blocks' hulls, with `duals`, and with columns as the `plans`.
-    `gap` stops once the bound is within that share. `start` is a `Solution`, or some values.
+    `gap` stops once the bound is within that share. `start` is a `Solution`; or some values; or
+    plans as in `Solution.plans`: for each block a list of ``(copies, plan)``, where a plan is a
+    `Solution` or the values of that model's variables. A lone block or plan needs no list, and a
+    mapping or `Solution` without its copies is one copy.
 
     If highspy is installed, it finishes what the exact search is slow to, and `exact` is then
     false. The `strategy` ``"oracle"`` never calls it, and ``"solver"`` does so at once. At one of

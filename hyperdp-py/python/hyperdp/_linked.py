@@ -11,6 +11,7 @@ from . import _native
 from ._given import Given, of_rows
 from ._numbers import as_bound, as_given
 from ._results import Solution
+from ._start import read_start
 from ._variables import Variables, only
 
 
@@ -89,7 +90,11 @@ def solve(
         raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
     parts, variables, given = link(parts, rows, maximize)
     highs = _highs if importlib.util.find_spec("highspy") else None
-    known = None if start is None else _known(start, parts, variables, given)
+    known = (
+        None
+        if start is None
+        else read_start(start, [part.variables for part in parts], variables, given)
+    )
     status, bound, exact, reason, duals, found = _native.solve_linked(
         (parts, given.native, maximize), (relax, strategy, gap), known, highs
     )
@@ -131,40 +136,6 @@ def _duals(duals: list[Any], given: Given, floats: bool) -> dict[Hashable, Any] 
     if not duals:
         return None
     return {key: as_given(dual, floats) for key, dual in zip(given.row_keys, duals, strict=True)}
-
-
-def _known(start: Any, parts: list[Part], totals: Variables, given: Given) -> Any:
-    def point(solution: Solution) -> Any:
-        return solution.variables if solution.matrix is None else solution.matrix
-
-    if not isinstance(start, Solution):
-        values = (
-            dict(start)
-            if hasattr(start, "keys")
-            else dict(zip(totals.keys, totals.dense(start, 0), strict=True))
-        )
-        return [], _named(values, totals, given)
-    if len(start.plans) != len(parts) and (start.plans or len(parts) > 1):
-        raise ValueError(f"the start has plans for {len(start.plans)} of {len(parts)} blocks")
-    by_block: Any = start.plans or [[(1, start)]]
-    plans = [
-        (block, copies, parts[block].variables.dense(point(plan), 0))
-        for block, listed in enumerate(by_block)
-        for copies, plan in listed
-    ]
-    is_total = set(totals.keys).__contains__
-    own = {key: value for key, value in start.variables.items() if not is_total(key)}
-    return plans, _named(own, totals, given)
-
-
-def _named(values: dict[Hashable, Any], totals: Variables, given: Given) -> list[tuple[str, Any]]:
-    names = dict(zip(given.keys, given.variables.names, strict=True))
-    for known in totals, given.variables:
-        found = known.match([key for key in values if key not in names])
-        names |= {key: known.names[at] for key, at in found.items()}
-    if strays := [key for key in values if key not in names]:
-        raise ValueError(f"the start sets {strays[0]!r}, which is no variable")
-    return [(names[key], value) for key, value in values.items()]
 
 
 def is_asked_for(subject_to: Any, options: dict[str, Any]) -> bool:
