@@ -88,7 +88,8 @@ def solve_linked(
 
     `rows` is a `System`, or anything else that `check` takes. A variable of the rows is the total
     over all the blocks that have it. Any other is their own, and must have bounds, a cost or
-    integrality of its own, or be listed in `variables`, so that a typo is an error.
+    integrality of its own, or be listed in `variables`, so that a typo is an error. With no
+    bound and no cost it draws a warning. Keys are compared by equality, not by how they print.
 
     `relax` gives the bound over the blocks' hulls, with `duals`, and with columns as the `plans`.
     `gap` stops once the bound is within that share. `start` is a `Solution`; or some values; or
