@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pyscipopt
 import pytest
 from hyperdp import Arc, solve_linked
-from pyomo import dae, gdp, network
+from pyomo import dae, gdp, kernel, network
 from test_meaning import may_add
 from test_solvers import Gurobi, Highs, Pulp, Pyomo, Scip, roll, tool  # noqa: F401
 
@@ -93,6 +93,12 @@ def test_what_is_not_understood_is_refused_by_name(kind, message, change):
     change(own.model, x)
     with pytest.raises(ValueError, match=message):
         hyperdp.check(own.model)
+
+
+def test_a_tools_other_objects_are_no_models():
+    for given in kernel.block(), highspy.HighsLp():
+        with pytest.raises(TypeError, match=f"ConcreteModel.*not {type(given).__name__}"):
+            hyperdp.check(given)
 
 
 def test_what_only_guides_a_solver_is_read():

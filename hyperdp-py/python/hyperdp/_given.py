@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -130,6 +130,10 @@ def _entries(rows: Any, model: Variables | None) -> Entries:
     elif hasattr(rows, "arc_count"):
         raise TypeError("this takes rows and not a Model: see Model.check and Model.formulation")
     elif not isinstance(rows, System):
+        if not isinstance(rows, Iterable) and not is_matrix(rows):
+            raise TypeError(
+                f"expected rows, a System, a path or {_solvers.MODELS}, not {type(rows).__name__}"
+            )
         rows = System(rows)
         if is_matrix(rows.rows):
             raise TypeError("a matrix alone has no bounds: give System(matrix, lower, upper)")

@@ -8,8 +8,12 @@ from typing import Any, Protocol, cast
 from .._system import Entries
 from .extension import Columns, Extension, Linear, ahead
 
-__all__ = ["Columns", "Extension", "ahead", "find", "require"]
+__all__ = ["MODELS", "Columns", "Extension", "ahead", "find", "require"]
 
+MODELS = (
+    "a highspy.Highs, a pyscipopt.Model, a pulp.LpProblem, a Pyomo ConcreteModel or Block, "
+    "or a gurobipy.Model"
+)
 # Each adapter's module, by the library and the name of the class that its models have.
 _ADAPTERS = {
     ("highspy", "Highs"): "highs",
@@ -50,7 +54,4 @@ def find(solver: Any) -> Adapter | None:
 def require(solver: Any) -> Adapter:
     if adapter := find(solver):
         return adapter
-    raise TypeError(
-        "expected a highspy.Highs, a pyscipopt.Model, a pulp.LpProblem, a Pyomo model or block, "
-        f"or a gurobipy.Model, not {type(solver).__name__}"
-    )
+    raise TypeError(f"expected {MODELS}, not {type(solver).__name__}")
