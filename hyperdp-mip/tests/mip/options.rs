@@ -337,3 +337,36 @@ fn what_cannot_be_meant_is_refused_by_name() {
         "equal rows are no start"
     );
 }
+
+#[test]
+fn the_log_names_the_method_and_ends_with_a_line_for_each_part() {
+    let (instance, log) = (assignment(3, 30), Mutex::new(Vec::new()));
+    let problem = linked(&instance).with_log(|line| log.lock().unwrap().push(line.to_owned()));
+    let outcome = problem.solve().unwrap();
+    drop(problem);
+    let (log, stats, best) =
+        (log.into_inner().unwrap(), &outcome.stats, value(&outcome).unwrap().to_string());
+    assert_eq!((&*log[0], &*stats.method), ("method: branch and price", "branch and price"));
+    let end = log.iter().position(|line| line == "status: optimal").unwrap();
+    let last = Vec::from_iter(log[end - 1].split_whitespace().skip(1).take(4));
+    assert_eq!(last, [&stats.nodes.to_string(), &best, &best, "0.00%"]);
+    assert_eq!(stats.columns, stats.subproblems.iter().map(|usage| usage.found).sum::<u64>());
+    assert!(stats.subproblems.len() == 3 && stats.subproblems.iter().all(|usage| usage.calls > 0));
+    let switchable =
+        || stats.separators.iter().chain(&stats.heuristics).chain(&stats.branching_rules);
+    for usage in switchable().chain(&stats.subproblems) {
+        assert!(
+            log[end..].iter().any(|line| line.trim_start().starts_with(&usage.name)),
+            "{}",
+            usage.name
+        );
+    }
+    for usage in switchable() {
+        let other = linked(&instance).without(&usage.name).unwrap().solve().unwrap();
+        assert!(
+            value(&other) == value(&outcome)
+                && !other.stats.to_string().contains(&format!(" {}  ", usage.name))
+        );
+    }
+    assert!(linked(&instance).without("magic").err().unwrap().to_string().contains("diving"));
+}
