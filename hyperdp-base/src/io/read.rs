@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::GzDecoder;
 
 use crate::{Error, Limits, Result, invalid};
 
@@ -28,11 +29,26 @@ fn unzipped(bytes: Vec<u8>) -> Result<Vec<u8>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    read_all(flate2::read::MultiGzDecoder::new(&bytes[..])).map_err(|error| {
+    read_all(Members(GzDecoder::new(&bytes))).map_err(|error| {
         error
             .downcast()
             .unwrap_or_else(|error| Error::Invalid(format!("the gzip data is damaged: {error}")))
     })
+}
+
+/// A gzip file's members, one after another. Zeros may follow the last, as `tar` and `dd` leave them.
+struct Members<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, rest) = (self.0.read(buffer)?, *self.0.get_ref());
+            if count > 0 || buffer.is_empty() || rest.iter().all(|&byte| byte == 0) {
+                return Ok(count);
+            }
+            self.0 = GzDecoder::new(rest);
+        }
+    }
 }
 
 /// In pieces, so that an endless or exploding source meets the limits.
