@@ -5,6 +5,7 @@ mod args;
 mod bounds;
 mod compare;
 mod model;
+mod points;
 mod report;
 mod runtime;
 mod signals;

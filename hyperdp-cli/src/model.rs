@@ -1,13 +1,9 @@
 //! Turns the MODEL argument and its options into a model and an objective.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::path::Path;
 
-use hyperdp_core::file::{format_extension, read_bytes, read_text};
-use hyperdp_core::{
-    Error, Hypergraph, Number, Objective, Oracle, Result, Sense, Variables, invalid,
-};
+use hyperdp_core::file::{format_extension, read_text};
+use hyperdp_core::{Error, Hypergraph, Objective, Oracle, Result, Sense, invalid};
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
 use hyperdp_mip::BlocksFile;
 use hyperdp_orbitope::Orbitope;
@@ -15,8 +11,8 @@ use hyperdp_polyhedra::{Format, Reader};
 
 use crate::args::{Formulation, ModelArgs};
 use crate::bounds::BoundTables;
-use crate::report::FORMULA_STARTS;
-use crate::table::{self, Dialect, Remarks, Table};
+use crate::points::read_table;
+use crate::table::Dialect;
 
 pub(crate) enum Model {
     Lexmat(Lexmat),
@@ -231,60 +227,6 @@ impl ModelArgs {
             .with_recurrence(recurrence)
             .map(Model::Lexmat)
     }
-
-    /// A table that agrees with `--rows` and `--cols`, where those are given.
-    pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
-        let (table, _) = read_table(path, dialect)?;
-        for (option, given, found) in
-            [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
-        {
-            if let Some(given) = single(option, given)?.filter(|&given| given != found) {
-                invalid!(
-                    "{}: the table is {} x {}, but {option} is {given}",
-                    path.display(),
-                    table.rows(),
-                    table.cols
-                );
-            }
-        }
-        Ok(table)
-    }
-
-    /// Reads `name,value` rows. A variable that is left out is 0.
-    pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
-        let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
-        let (Table { labels, values, cols }, remarks) = read_table(path, dialect)?;
-        if cols != 1 {
-            invalid!(
-                "{}: each row must be a name and one value, but there are {cols} values",
-                path.display()
-            );
-        }
-        let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
-        let is_variable = |(_, name): &&(usize, String)| {
-            dialect.header.is_none() && index.contains_key(name.as_str())
-        };
-        if let Some((line, name)) = remarks.headings.iter().find(is_variable) {
-            invalid!(
-                "{}: line {line}: `{name}` has no number; if this is a header, give --header",
-                path.display()
-            );
-        }
-        let mut dense = vec![None; variables.len()];
-        for ((line, name), value) in labels.into_iter().zip(values) {
-            let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
-            match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
-                None => {
-                    invalid!("{}: line {line}: the model has no variable `{name}`", path.display())
-                }
-                Some(&variable) if dense[variable].is_some() => {
-                    invalid!("{}: line {line}: `{name}` has a value already", path.display())
-                }
-                Some(&variable) => dense[variable] = Some(value),
-            }
-        }
-        Ok(dense.into_iter().map(Option::unwrap_or_default).collect())
-    }
 }
 
 /// Whether any variable or arc has a cost.
@@ -296,20 +238,7 @@ pub(crate) fn has_costs(oracle: &dyn Oracle, objective: &Objective) -> Result<bo
         || (variables.full_hull().is_none() && on_arcs()?))
 }
 
-fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {
-    let name = if path == Path::new("-") {
-        "standard input".to_owned()
-    } else {
-        path.display().to_string()
-    };
-    let (table, remarks) =
-        table::read(read_bytes(path)?, dialect).map_err(|error| error.at(&name))?;
-    remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
-    remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
-    Ok((table, remarks))
-}
-
-fn single<T: Copy>(option: &str, values: &[T]) -> Result<Option<T>> {
+pub(crate) fn single<T: Copy>(option: &str, values: &[T]) -> Result<Option<T>> {
     if values.len() > 1 {
         invalid!("{option} takes one number here, without commas; only compare takes a list");
     }

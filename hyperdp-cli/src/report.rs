@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use hyperdp_core::file::write_atomically;
 use hyperdp_core::{Number, Result, Variables};
 use serde_json::{Map, Value};
+
+use crate::points::write_point;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Exit {
@@ -180,42 +181,4 @@ pub(crate) fn printable(name: &str) -> String {
     name.chars()
         .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
         .collect()
-}
-
-/// The first characters that make a spreadsheet take a cell for a formula.
-pub(crate) const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
-
-/// A CSV cell that a spreadsheet shows as text.
-pub(crate) fn csv_text(text: &str) -> String {
-    format!("{}{text}", if text.starts_with(FORMULA_STARTS) { "'" } else { "" })
-}
-
-pub(crate) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
-    write_atomically(path, |out| {
-        let mut writer = csv::Writer::from_writer(out);
-        rows.into_iter().try_for_each(|row| writer.write_record(row)).map_err(
-            |error| match error.into_kind() {
-                csv::ErrorKind::Io(error) => error,
-                other => io::Error::other(format!("{other:?}")),
-            },
-        )?;
-        writer.flush()
-    })
-}
-
-/// Writes a point as a table, or as `name,value` rows.
-pub(crate) fn write_point(path: &Path, variables: &Variables, point: &[Number]) -> Result<()> {
-    match variables.shape() {
-        Some((_, cols)) => write_csv(
-            path,
-            point.chunks(cols).map(|row| row.iter().map(Number::to_decimal).collect()),
-        ),
-        None => write_csv(
-            path,
-            variables
-                .names()
-                .zip(point)
-                .map(|(name, value)| vec![csv_text(&name), value.to_decimal()]),
-        ),
-    }
 }

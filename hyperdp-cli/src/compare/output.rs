@@ -10,7 +10,8 @@ use super::instance::Instance;
 use super::plot;
 use super::row::{Row, Status, disagreement};
 use crate::args::Compare;
-use crate::report::{Exit, Report, complain, csv_text, number, write_csv, write_point};
+use crate::points::{csv_text, write_csv, write_point};
+use crate::report::{Exit, Report, complain, number};
 
 /// The keys that the text and LaTeX tables show, and their headings.
 const SHOWN: [(&str, &str); 10] = [

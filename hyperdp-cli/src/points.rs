@@ -1,0 +1,120 @@
+//! Points and costs in files: as a table, or as `name,value` rows.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
+
+use hyperdp_core::file::{read_bytes, write_atomically};
+use hyperdp_core::{Number, Result, Variables, invalid};
+
+use crate::args::ModelArgs;
+use crate::model::single;
+use crate::table::{self, Dialect, Remarks, Table};
+
+impl ModelArgs {
+    /// A table that agrees with `--rows` and `--cols`, where those are given.
+    pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
+        let (table, _) = read_table(path, dialect)?;
+        for (option, given, found) in
+            [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
+        {
+            if let Some(given) = single(option, given)?.filter(|&given| given != found) {
+                invalid!(
+                    "{}: the table is {} x {}, but {option} is {given}",
+                    path.display(),
+                    table.rows(),
+                    table.cols
+                );
+            }
+        }
+        Ok(table)
+    }
+
+    /// Reads `name,value` rows. A variable that is left out is 0.
+    pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
+        let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
+        let (Table { labels, values, cols }, remarks) = read_table(path, dialect)?;
+        if cols != 1 {
+            invalid!(
+                "{}: each row must be a name and one value, but there are {cols} values",
+                path.display()
+            );
+        }
+        let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
+        let is_variable = |(_, name): &&(usize, String)| {
+            dialect.header.is_none() && index.contains_key(name.as_str())
+        };
+        if let Some((line, name)) = remarks.headings.iter().find(is_variable) {
+            invalid!(
+                "{}: line {line}: `{name}` has no number; if this is a header, give --header",
+                path.display()
+            );
+        }
+        let mut dense = vec![None; variables.len()];
+        for ((line, name), value) in labels.into_iter().zip(values) {
+            let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
+            match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
+                None => {
+                    invalid!("{}: line {line}: the model has no variable `{name}`", path.display())
+                }
+                Some(&variable) if dense[variable].is_some() => {
+                    invalid!("{}: line {line}: `{name}` has a value already", path.display())
+                }
+                Some(&variable) => dense[variable] = Some(value),
+            }
+        }
+        Ok(dense.into_iter().map(Option::unwrap_or_default).collect())
+    }
+}
+
+pub(crate) fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {
+    let name = if path == Path::new("-") {
+        "standard input".to_owned()
+    } else {
+        path.display().to_string()
+    };
+    let (table, remarks) =
+        table::read(read_bytes(path)?, dialect).map_err(|error| error.at(&name))?;
+    remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
+    remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
+    Ok((table, remarks))
+}
+
+/// The first characters that make a spreadsheet take a cell for a formula.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// A CSV cell that a spreadsheet shows as text.
+pub(crate) fn csv_text(text: &str) -> String {
+    format!("{}{text}", if text.starts_with(FORMULA_STARTS) { "'" } else { "" })
+}
+
+pub(crate) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
+    write_atomically(path, |out| {
+        let mut writer = csv::Writer::from_writer(out);
+        rows.into_iter().try_for_each(|row| writer.write_record(row)).map_err(
+            |error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            },
+        )?;
+        writer.flush()
+    })
+}
+
+/// Writes a point as a table, or as `name,value` rows.
+pub(crate) fn write_point(path: &Path, variables: &Variables, point: &[Number]) -> Result<()> {
+    match variables.shape() {
+        Some((_, cols)) => write_csv(
+            path,
+            point.chunks(cols).map(|row| row.iter().map(Number::to_decimal).collect()),
+        ),
+        None => write_csv(
+            path,
+            variables
+                .names()
+                .zip(point)
+                .map(|(name, value)| vec![csv_text(&name), value.to_decimal()]),
+        ),
+    }
+}
