@@ -7,6 +7,7 @@ mod compare;
 mod model;
 mod points;
 mod report;
+mod rounding;
 mod runtime;
 mod signals;
 mod table;

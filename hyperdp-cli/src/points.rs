@@ -107,14 +107,14 @@ pub(crate) fn write_point(path: &Path, variables: &Variables, point: &[Number]) 
     match variables.shape() {
         Some((_, cols)) => write_csv(
             path,
-            point.chunks(cols).map(|row| row.iter().map(Number::to_decimal).collect()),
+            point.chunks(cols).map(|row| row.iter().map(Number::to_string).collect()),
         ),
         None => write_csv(
             path,
             variables
                 .names()
                 .zip(point)
-                .map(|(name, value)| vec![csv_text(&name), value.to_decimal()]),
+                .map(|(name, value)| vec![csv_text(&name), value.to_string()]),
         ),
     }
 }

@@ -1,12 +1,14 @@
 //! A verb's result, as text and as JSON, and how points are shown in both.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::Path;
 
-use hyperdp_core::{Number, Result, Variables};
+use hyperdp_core::{Number, Result, Sense, Variables};
 use serde_json::{Map, Value};
 
 use crate::points::write_point;
+use crate::rounding::{decimal, is_decimal};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Exit {
@@ -33,11 +35,18 @@ pub(crate) struct Report {
     pub(crate) exit: Exit,
     pub(crate) json: Map<String, Value>,
     pub(crate) text: String,
+    /// The keys that hold amounts, each with its exact form if it had to be rounded.
+    amounts: Vec<(&'static str, Option<Value>)>,
+    /// Whether any number was rounded, here or in a part that has `fractions` of its own.
+    pub(crate) is_rounded: bool,
 }
+
+/// How an amount is written in JSON.
+pub(crate) type Spelling<'a> = &'a dyn Fn(&Number) -> Value;
 
 impl Report {
     pub(crate) fn new(exit: Exit) -> Self {
-        Self { exit, json: Map::new(), text: String::new() }
+        Self { exit, json: Map::new(), text: String::new(), amounts: Vec::new(), is_rounded: false }
     }
 
     /// Adds a JSON key.
@@ -64,42 +73,97 @@ impl Report {
         .key(key, value)
     }
 
-    /// Adds a point: under `matrix` for a built-in model, otherwise its nonzeros under `variables`.
-    pub(crate) fn point(&mut self, variables: &Variables, point: &[Number]) -> &mut Self {
-        let Some((_, cols)) = variables.shape() else {
-            let values = nonzeros(variables.names(), point);
-            return self.listing(&values).key("variables", object(&values, number));
-        };
-        let cells: Vec<String> = point.iter().map(Number::to_decimal).collect();
-        let width = cells.iter().map(String::len).max().unwrap_or(0);
-        for row in cells.chunks(cols) {
-            self.line(
-                row.iter().map(|cell| format!("{cell:>width$}")).collect::<Vec<_>>().join(" "),
-            );
-        }
-        self.key(
-            "matrix",
-            point
-                .chunks(cols)
-                .map(|row| row.iter().map(number).collect::<Value>())
-                .collect::<Value>(),
-        )
+    /// Adds a JSON key whose numbers may be fractions. `build` lays them out.
+    pub(crate) fn amounts(
+        &mut self,
+        key: &'static str,
+        build: impl Fn(Spelling<'_>) -> Value,
+    ) -> &mut Self {
+        self.rounded(key, None, build)
     }
 
-    /// Adds a point. With a `file`, that takes its place in the text.
+    /// As [`Self::field`], for a number that may be a fraction.
+    pub(crate) fn amount(&mut self, key: &'static str, value: Option<&Number>) -> &mut Self {
+        self.field(key, value.map(Number::to_string)).amounts(key, |spell| value.map(spell).into())
+    }
+
+    /// As [`Self::amount`], for a bound that must stay one when it is rounded.
+    pub(crate) fn bound(
+        &mut self,
+        key: &'static str,
+        value: Option<&Number>,
+        sense: Sense,
+    ) -> &mut Self {
+        self.field(key, value.map(Number::to_string));
+        self.rounded(key, Some(sense), |spell| value.map(spell).into())
+    }
+
+    fn rounded(
+        &mut self,
+        key: &'static str,
+        bound_in: Option<Sense>,
+        build: impl Fn(Spelling<'_>) -> Value,
+    ) -> &mut Self {
+        let is_rounded = Cell::new(false);
+        let shown = build(&|value| {
+            is_rounded.set(is_rounded.get() || !is_decimal(value));
+            number(&decimal(value, bound_in))
+        });
+        self.is_rounded |= is_rounded.get();
+        self.amounts.push((key, is_rounded.get().then(|| build(&fraction))));
+        self.key(key, shown)
+    }
+
+    /// Adds a point: under `matrix` for a built-in model, otherwise its nonzeros under `variables`.
+    pub(crate) fn point(&mut self, variables: &Variables, point: &[Number]) -> &mut Self {
+        self.point_with(variables, point, &[], true)
+    }
+
+    /// Adds a point, and `extra` variables beside it. The text has the point only if it `is_shown`.
+    fn point_with(
+        &mut self,
+        variables: &Variables,
+        point: &[Number],
+        extra: &[(String, Number)],
+        is_shown: bool,
+    ) -> &mut Self {
+        let (summary, mut values) = (self.text.len(), Vec::new());
+        if let Some((_, cols)) = variables.shape() {
+            let cells: Vec<String> = point.iter().map(Number::to_string).collect();
+            let width = cells.iter().map(String::len).max().unwrap_or(0);
+            for row in cells.chunks(cols) {
+                self.line(
+                    Vec::from_iter(row.iter().map(|cell| format!("{cell:>width$}"))).join(" "),
+                );
+            }
+            self.amounts("matrix", |spell| {
+                point.chunks(cols).map(|row| row.iter().map(spell).collect::<Value>()).collect()
+            });
+        } else {
+            values = nonzeros(variables.names(), point);
+            self.listing(&values);
+        }
+        if !is_shown {
+            self.text.truncate(summary);
+        }
+        let own = values.len();
+        values.extend(extra.iter().map(|(name, value)| (name.clone(), value)));
+        if variables.shape().is_none() || !extra.is_empty() {
+            self.listing(&values[own..]).amounts("variables", |spell| object(&values, spell));
+        }
+        self
+    }
+
+    /// Adds a point and `extra` variables. With a `file`, that takes the point's place in the text.
     pub(crate) fn solution(
         &mut self,
         file: Option<&Path>,
         variables: &Variables,
         point: &[Number],
+        extra: &[(String, Number)],
     ) -> Result<()> {
-        let summary = self.text.len();
-        self.point(variables, point);
-        if let Some(path) = file {
-            write_point(path, variables, point)?;
-            self.text.truncate(summary);
-        }
-        Ok(())
+        self.point_with(variables, point, extra, file.is_none());
+        file.map_or(Ok(()), |path| write_point(path, variables, point))
     }
 
     /// Adds lines `name = value` to the text.
@@ -115,11 +179,28 @@ impl Report {
         for item in &items {
             self.line("").line(&item.text);
         }
-        self.key(key, items.into_iter().map(|item| Value::Object(item.json)).collect::<Value>())
+        self.key(
+            key,
+            items.into_iter().map(|item| Value::Object(item.into_json())).collect::<Value>(),
+        )
+    }
+
+    /// The keys. If a number was rounded, `fractions` has all the amounts again, exactly.
+    pub(crate) fn into_json(mut self) -> Map<String, Value> {
+        if self.is_rounded {
+            let exact = self.amounts.into_iter().map(|(key, exact)| {
+                (key.to_owned(), exact.unwrap_or_else(|| as_fractions(&self.json[key])))
+            });
+            let fractions = exact.filter(|(_, exact)| !exact.is_null()).collect();
+            self.json.insert("fractions".into(), Value::Object(fractions));
+        }
+        self.json
     }
 
     pub(crate) fn print(self, as_json: bool) -> Exit {
-        let text = if as_json { format!("{}\n", Value::Object(self.json)) } else { self.text };
+        let exit = self.exit;
+        let text =
+            if as_json { format!("{}\n", Value::Object(self.into_json())) } else { self.text };
         let mut out = io::stdout().lock();
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
             // A reader that has seen enough, such as `head`, is no failure.
@@ -127,7 +208,7 @@ impl Report {
                 complain(&format_args!("standard output: {error}"));
                 Exit::BadInput
             }
-            _ => self.exit,
+            _ => exit,
         }
     }
 }
@@ -136,10 +217,10 @@ pub(crate) fn complain(message: &dyn std::fmt::Display) {
     _ = writeln!(io::stderr(), "error: {message}");
 }
 
-/// A JSON number with every digit.
-pub(crate) fn number(value: &Number) -> Value {
+/// A decimal as a JSON number with every digit.
+fn number(value: &Number) -> Value {
     value.to_i64().map_or_else(
-        || Value::Number(value.to_decimal().parse().expect("a decimal is valid JSON")),
+        || Value::Number(value.to_string().parse().expect("a decimal is valid JSON")),
         Value::from,
     )
 }
@@ -147,6 +228,20 @@ pub(crate) fn number(value: &Number) -> Value {
 /// A string such as `"1/2"`.
 pub(crate) fn fraction(value: &Number) -> Value {
     format!("{value:#}").into()
+}
+
+/// The same layout, with a fraction for each decimal.
+fn as_fractions(shown: &Value) -> Value {
+    match shown {
+        Value::Number(digits) => {
+            digits.as_str().parse().map_or_else(|_| digits.as_str().into(), |own| fraction(&own))
+        }
+        Value::Array(items) => items.iter().map(as_fractions).collect(),
+        Value::Object(items) => {
+            items.iter().map(|(name, item)| (name.clone(), as_fractions(item))).collect()
+        }
+        other => other.clone(),
+    }
 }
 
 pub(crate) fn numbers(point: &[i128]) -> Vec<Number> {
@@ -172,7 +267,7 @@ pub(crate) fn nonzeros(
         .collect()
 }
 
-pub(crate) fn object(values: &[(String, &Number)], spell: fn(&Number) -> Value) -> Value {
+pub(crate) fn object(values: &[(String, &Number)], spell: impl Fn(&Number) -> Value) -> Value {
     Value::Object(values.iter().map(|(name, value)| (name.clone(), spell(value))).collect())
 }
 

@@ -65,7 +65,7 @@ fn price(graph: &Hypergraph, objective: &Objective, best: &Assignment) -> Result
         }
     }
     if (&best.objective - &value).abs().to_f64() > TOLERANCE * cost_size {
-        let [given, value] = [&best.objective, &value].map(Number::to_decimal);
+        let [given, value] = [&best.objective, &value].map(Number::to_string);
         invalid!("{SOLVER} gives the objective {given}, but its flows are worth {value}");
     }
     Ok(value)

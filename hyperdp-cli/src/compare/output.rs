@@ -11,7 +11,7 @@ use super::plot;
 use super::row::{Row, Status, disagreement};
 use crate::args::Compare;
 use crate::points::{csv_text, write_csv, write_point};
-use crate::report::{Exit, Report, complain, number};
+use crate::report::{Exit, Report, complain};
 
 /// The keys that the text and LaTeX tables show, and their headings.
 const SHOWN: [(&str, &str); 10] = [
@@ -67,7 +67,7 @@ pub(super) fn report(
     let headings = SHOWN.map(|(_, heading)| heading.to_owned());
     let cells: Vec<[String; 10]> = [headings]
         .into_iter()
-        .chain(records.iter().map(|record| SHOWN.map(|(key, _)| shown(key, &record[key]))))
+        .chain(records.iter().map(|record| SHOWN.map(|(key, _)| shown(key, exact(record, key)))))
         .collect();
     let widths: [usize; 10] = std::array::from_fn(|col| {
         cells.iter().map(|row| row[col].chars().count()).max().unwrap_or(0)
@@ -117,33 +117,35 @@ pub(super) fn report(
 }
 
 fn record(instance: &Instance, rows: &[Row], row: &Row) -> Map<String, Value> {
-    let count = |count: Option<u128>| count.map(|count| number(&count.into()));
     let optimum = rows.iter().find_map(|row| row.objective.as_ref());
     let gap = row.lp_bound.as_ref().zip(optimum).map(|(bound, optimum)| {
         ((bound - optimum).abs() / optimum.abs().max(Number::ONE)).to_f64()
     });
     let shape = instance.model.oracle().variables().shape();
-    let Value::Object(record) = json!({
-        "instance": instance.name,
-        "m": shape.map(|shape| shape.0),
-        "n": shape.map(|shape| shape.1),
-        "u": instance.bound,
-        "method": row.method,
-        "status": row.status.name(),
-        "objective": row.objective.as_ref().map(number),
-        "seconds": (row.build + row.solve).as_secs_f64(),
-        "build_seconds": row.build.as_secs_f64(),
-        "solve_seconds": row.solve.as_secs_f64(),
-        "states": count(row.states),
-        "arcs": count(row.arcs),
-        "nonzeros": count(row.nonzeros),
-        "lp_bound": row.lp_bound.as_ref().map(number),
-        "lp_gap": gap,
-        "note": row.note,
-    }) else {
-        unreachable!("the literal is an object")
-    };
+    let mut record = Report::new(Exit::Yes);
     record
+        .key("instance", instance.name.as_str())
+        .key("m", shape.map(|shape| shape.0))
+        .key("n", shape.map(|shape| shape.1))
+        .key("u", instance.bound)
+        .key("method", row.method.as_str())
+        .key("status", row.status.name())
+        .amount("objective", row.objective.as_ref())
+        .key("seconds", (row.build + row.solve).as_secs_f64())
+        .key("build_seconds", row.build.as_secs_f64())
+        .key("solve_seconds", row.solve.as_secs_f64())
+        .key("states", json!(row.states))
+        .key("arcs", json!(row.arcs))
+        .key("nonzeros", json!(row.nonzeros))
+        .bound("lp_bound", row.lp_bound.as_ref(), instance.objective.sense())
+        .key("lp_gap", gap)
+        .key("note", row.note.clone());
+    record.into_json()
+}
+
+/// A key's value, as a fraction if it was rounded.
+fn exact<'a>(record: &'a Map<String, Value>, key: &str) -> &'a Value {
+    record.get("fractions").and_then(|fractions| fractions.get(key)).unwrap_or(&record[key])
 }
 
 fn shown(key: &str, value: &Value) -> String {
@@ -158,34 +160,29 @@ fn shown(key: &str, value: &Value) -> String {
                 String::new()
             }
         }
-        (_, Some(float))
-            if value.to_string().split_once('.').is_some_and(|(_, places)| places.len() > 6) =>
-        {
-            format!("{float:.6}")
-        }
         (other, _) => other.to_string(),
     }
 }
 
 fn csv(path: &Path, records: &[Map<String, Value>], run: &Map<String, Value>) -> Result<()> {
     const OF_RUN: [&str; 4] = ["version", "solver", "seed", "hardware"];
-    let header = records
-        .iter()
-        .take(1)
-        .map(|record| record.keys().cloned().chain(OF_RUN.map(String::from)).collect());
+    const EXACT: [&str; 2] = ["objective", "lp_bound"];
+    let own = records.iter().take(1).flat_map(Map::keys).filter(|key| *key != "fractions");
+    let own = Vec::from_iter(own.map(String::as_str));
+    let header = own.iter().chain(&OF_RUN).map(|&key| key.to_owned());
+    let header = header.chain(EXACT.map(|key| format!("exact_{key}"))).collect();
     let cell = |value: &Value| match value {
         Value::Null => String::new(),
         Value::String(text) => csv_text(text),
         other => other.to_string(),
     };
-    write_csv(
-        path,
-        header.chain(
-            records.iter().map(|record| {
-                record.values().chain(OF_RUN.map(|key| &run[key])).map(cell).collect()
-            }),
-        ),
-    )
+    let row = |record: &Map<String, Value>| {
+        let values = own.iter().map(|&key| &record[key]).chain(OF_RUN.map(|key| &run[key]));
+        // A negative fraction is a number, and no formula to be escaped.
+        let fractions = EXACT.map(|key| shown(key, exact(record, key)));
+        values.map(cell).chain(fractions).collect()
+    };
+    write_csv(path, [header].into_iter().chain(records.iter().map(row)))
 }
 
 fn latex(cells: &[[String; 10]], provenance: &str) -> String {

@@ -77,7 +77,7 @@ pub(super) fn disagreement(rows: &[Row]) -> Option<String> {
     let other =
         claims.find(|row| row.status != first.status || row.objective != first.objective)?;
     let answer = |row: &Row| {
-        let value = row.objective.as_ref().map_or(row.status.name().into(), Number::to_decimal);
+        let value = row.objective.as_ref().map_or(row.status.name().into(), Number::to_string);
         format!("{} gives {value}", row.method)
     };
     let hint = match (&first.objective, &other.objective) {

@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::linked::{link, read_rows};
 use crate::args::{Export, ModelArgs};
 use crate::model::{Model, has_costs};
-use crate::report::{Exit, Report, number};
+use crate::report::{Exit, Report};
 
 /// No picture can be read with more arcs than this, so a built-in model need not be built to tell.
 const HOPELESS_PICTURE: u128 = 1_000_000;
@@ -149,7 +149,7 @@ fn bounds(mut report: Report, size: Size) -> Report {
         ("nonzeros", size.nonzeros),
         ("bytes", size.bytes()),
     ] {
-        report.field(key, number(&count.into()));
+        report.amount(key, Some(&count.into()));
     }
     report
 }

@@ -196,7 +196,7 @@ pub(super) fn unimodular(args: &ModelArgs) -> Result<Report> {
             let from_one = |places: &[usize]| places.iter().map(|at| at + 1).collect::<Value>();
             report
                 .field("status", "not-unimodular")
-                .field("determinant", crate::report::number(&determinant))
+                .amount("determinant", Some(&determinant))
                 .line(format!("rows: {}", printable(&row_names.join(", "))))
                 .line(format!("columns: {}", printable(&column_names.join(", "))))
                 .key("submatrix", json!({"rows": from_one(&rows), "columns": from_one(&columns), "row_names": row_names, "column_names": column_names}));

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use hyperdp_core::linear::{LinearModel, LinearSystem};
 use hyperdp_core::{Number, Objective, Oracle, Result, Sense, Variables};
 use hyperdp_mip::{BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Status};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::start::read_start;
 use crate::args::{ModelArgs, Solve, Strategy};
 use crate::model::has_costs;
-use crate::report::{Exit, Report, nonzeros, number, object};
+use crate::report::{Exit, Report, nonzeros, object};
+use crate::rounding::brief;
 
 pub(super) fn constrained(
     args: &Solve,
@@ -33,9 +34,12 @@ pub(super) fn constrained(
     let problem =
         Constrained::new(oracle, &objective, &rows).map_err(|error| error.at(path.display()))?;
     let blocks = [("model", variables.clone())];
-    let (mut report, outcome) = run(args, Linked::from(&problem), &rows, &blocks)?;
+    let (mut report, outcome) =
+        run(args, Linked::from(&problem), objective.sense(), &rows, &blocks)?;
     if let Some(best) = outcome.solution.filter(|_| args.relax) {
-        report.key("blocks", plans(&mut Report::new(Exit::Yes), &blocks, &best.plans));
+        let summary = report.text.len();
+        plans(&mut report, &blocks, &best.plans);
+        report.text.truncate(summary);
     }
     Ok(report)
 }
@@ -43,11 +47,10 @@ pub(super) fn constrained(
 pub(super) fn blocks(args: &Solve, file: &BlocksFile, sense: Option<Sense>) -> Result<Report> {
     let rows = read_rows(&args.model, file, args.subject_to.as_deref())?;
     let blocks: Vec<_> = file.variables().collect();
-    let (mut report, outcome) =
-        run(args, link(file, &rows, args.subject_to.as_deref(), sense)?, &rows, &blocks)?;
+    let problem = link(file, &rows, args.subject_to.as_deref(), sense)?;
+    let (mut report, outcome) = run(args, problem, sense_of(file, &rows, sense), &rows, &blocks)?;
     if let Some(best) = outcome.solution {
-        let listed = plans(&mut report, &blocks, &best.plans);
-        report.key("blocks", listed);
+        plans(&mut report, &blocks, &best.plans);
     }
     Ok(report)
 }
@@ -70,14 +73,18 @@ pub(super) fn link<'a>(
     path: Option<&Path>,
     sense: Option<Sense>,
 ) -> Result<Linked<'a>> {
-    let sense = sense.or(file.sense()).or(rows.has_objective().then_some(rows.sense));
-    let problem = Linked::new(file.blocks(sense.unwrap_or_default()), rows);
+    let problem = Linked::new(file.blocks(sense_of(file, rows, sense)), rows);
     problem.map_err(|error| path.into_iter().fold(error, |error, path| error.at(path.display())))
+}
+
+fn sense_of(file: &BlocksFile, rows: &LinearSystem, given: Option<Sense>) -> Sense {
+    given.or(file.sense()).or(rows.has_objective().then_some(rows.sense)).unwrap_or_default()
 }
 
 fn run(
     args: &Solve,
     problem: Linked<'_>,
+    sense: Sense,
     rows: &LinearSystem,
     blocks: &[(&str, Variables)],
 ) -> Result<(Report, Outcome)> {
@@ -87,8 +94,10 @@ fn run(
         Strategy::Oracle => hyperdp_mip::Strategy::Oracle,
         Strategy::Solver => hyperdp_mip::Strategy::Solver,
     };
-    let mut problem =
-        problem.with_strategy(strategy).with_gap(args.gap.unwrap_or(0.0)).with_progress(progress());
+    let mut problem = problem
+        .with_strategy(strategy)
+        .with_gap(args.gap.unwrap_or(0.0))
+        .with_progress(progress(sense));
     if let Some(path) = &args.start {
         problem = problem.with_start(read_start(path, &args.model, &variables, blocks)?);
     }
@@ -100,34 +109,27 @@ fn run(
         Exit::yes_if(outcome.status == Status::Optimal)
     });
     report.field("status", outcome.status.to_string());
-    report.field("objective", outcome.solution.as_ref().map(|best| number(&best.objective)));
-    report.field("bound", outcome.bound.as_ref().map(number)).field("exact", outcome.exact);
+    report.amount("objective", outcome.solution.as_ref().map(|best| &best.objective));
+    report.bound("bound", outcome.bound.as_ref(), sense).field("exact", outcome.exact);
     if let Some(reason) = &outcome.reason {
         report.field("reason", reason.as_str());
     }
     if let Some(best) = &outcome.solution {
         // The file is written even if the time is up.
-        hyperdp_core::Limits::default()
-            .run(|| report.solution(args.output.as_deref(), &variables, &best.point))?;
-        let extra: Vec<_> = best.extra.iter().map(|(name, value)| (name.clone(), value)).collect();
-        if let Value::Object(mut own) = object(&extra, number)
-            && !extra.is_empty()
-        {
-            report.listing(&extra);
-            let listed = report.json.entry("variables").or_insert_with(|| Map::new().into());
-            listed.as_object_mut().into_iter().for_each(|listed| listed.append(&mut own));
-        }
+        hyperdp_core::Limits::default().run(|| {
+            report.solution(args.output.as_deref(), &variables, &best.point, &best.extra)
+        })?;
     }
     if args.relax && outcome.status == Status::Optimal && outcome.duals.len() == rows.row_count() {
         let names = (0..rows.row_count()).map(|row| rows.row_name(row).as_str().to_owned());
         let duals: Vec<_> = names.zip(&outcome.duals).collect();
-        report.line("duals:").listing(&duals).key("duals", object(&duals, number));
+        report.line("duals:").listing(&duals).amounts("duals", |spell| object(&duals, spell));
     }
     Ok((report, outcome))
 }
 
-/// Adds the plans to the text, and gives them as JSON.
-fn plans(report: &mut Report, blocks: &[(&str, Variables)], plans: &[Vec<Plan>]) -> Value {
+/// Adds each block's plans.
+fn plans(report: &mut Report, blocks: &[(&str, Variables)], plans: &[Vec<Plan>]) {
     let block = |((name, variables), plans): (&(&str, Variables), &Vec<Plan>)| {
         report.line(format!("{}:", crate::report::printable(name)));
         let solution = |plan: &Plan| {
@@ -142,28 +144,32 @@ fn plans(report: &mut Report, blocks: &[(&str, Variables)], plans: &[Vec<Plan>])
                 plan.copies,
                 terms.as_deref().unwrap_or("all zero")
             ));
-            json!({"copies": number(&plan.copies), "variables": object(&values, number)})
+            let mut own = Report::new(Exit::Yes);
+            own.amount("copies", Some(&plan.copies));
+            own.amounts("variables", |spell| object(&values, spell));
+            report.is_rounded |= own.is_rounded;
+            Value::Object(own.into_json())
         };
         json!({"name": name, "solutions": plans.iter().map(solution).collect::<Value>()})
     };
-    blocks.iter().zip(plans).map(block).collect()
+    let listed: Value = blocks.iter().zip(plans).map(block).collect();
+    report.key("blocks", listed);
 }
 
 /// Tells of the best solution and the bound: once a second while they change, and less often if not.
-fn progress() -> impl Fn(&Progress) + Sync {
+fn progress(sense: Sense) -> impl Fn(&Progress) + Sync {
     let (start, last) = (Instant::now(), Mutex::new((Duration::ZERO, String::new())));
     move |progress| {
         let (Ok(mut last), now) = (last.lock(), start.elapsed()) else { return };
         if now < last.0 + Duration::from_secs(1) {
             return;
         }
-        let short = |value: &Option<Number>| match value {
-            Some(value) if value.is_integer() => value.to_string(),
-            Some(value) => format!("{:.4}", value.to_f64()),
-            None => "none".to_owned(),
+        let short = |value: &Option<Number>, up_in: Sense| {
+            value.as_ref().map_or("none".into(), |value| brief(value, sense == up_in).to_string())
         };
-        let state =
-            format!("best {}, bound {}", short(&progress.objective), short(&progress.bound));
+        // Neither claims more than is known.
+        let best = short(&progress.objective, Sense::Minimize);
+        let state = format!("best {best}, bound {}", short(&progress.bound, Sense::Maximize));
         if state != last.1 || now > last.0 + Duration::from_secs(10) {
             tracing::info!("{} s, {} nodes: {state}", now.as_secs(), progress.nodes);
             *last = (now, state);

@@ -3,7 +3,7 @@
 use hyperdp_core::{Hypergraph, Limits, Result, Sense, Solution};
 
 use crate::args::{ModelArgs, Sample};
-use crate::report::{Exit, Report, number, numbers};
+use crate::report::{Exit, Report, numbers};
 
 pub(crate) fn count(args: &ModelArgs) -> Result<Report> {
     let count = args.load(None)?.0.unambiguous(args)?.count()?;
@@ -28,7 +28,7 @@ pub(super) fn solutions(
     let (limits, mut items) = (Limits::current(), Vec::new());
     for solution in found {
         let (solution, mut item) = (solution?, Report::new(Exit::Yes));
-        item.field("objective", number(&solution.objective))
+        item.amount("objective", Some(&solution.objective))
             .point(graph.variables(), &numbers(&solution.point));
         items.push(item);
         limits.report("solutions", items.len() as u64, None)?;

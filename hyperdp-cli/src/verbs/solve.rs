@@ -6,7 +6,7 @@ use hyperdp_lexmat::Recurrence;
 
 use crate::args::{Engine, Solve, Verify};
 use crate::model::Model;
-use crate::report::{Exit, Report, number, numbers};
+use crate::report::{Exit, Report, numbers};
 
 pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
     if let Some(path) = args
@@ -61,7 +61,7 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
 
     let mut report = Report::new(Exit::yes_if(solution.is_some()));
     report.field("status", if solution.is_some() { "optimal" } else { "infeasible" });
-    report.field("objective", solution.as_ref().map(|best| number(&best.objective)));
+    report.amount("objective", solution.as_ref().map(|best| &best.objective));
     if let Some(best) = solution {
         if !best.exact {
             tracing::info!(
@@ -72,6 +72,7 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
             args.output.as_deref(),
             &variables,
             &numbers(&best.point),
+            &[],
         )?;
     }
     Ok(report)

@@ -63,22 +63,21 @@ fn from_json(document: &Value, totals: &Variables, blocks: &[(&str, Variables)])
         }
         for solution in list(&block["solutions"], "`solutions`")? {
             let mut point = vec![Number::ZERO; variables.len()];
-            for (variable, value) in entries(&solution["variables"])? {
+            for (variable, value) in entries(unrounded(solution, "variables"))? {
                 let Some(&place) = index.get(variable) else {
                     invalid!("block `{name}` has no variable `{}`", excerpt(variable))
                 };
                 point[place] = value;
             }
-            start = start.plan(
-                position,
-                solution.get("copies").map_or(Ok(Number::ONE), |copies| exact(copies, "copies"))?,
-                point,
-            );
+            let copies = solution.get("copies").map(|_| unrounded(solution, "copies"));
+            let copies = copies.map_or(Ok(Number::ONE), |copies| exact(copies, "copies"))?;
+            start = start.plan(position, copies, point);
         }
     }
     let mut values: Vec<(String, Number)> = Vec::new();
-    let rows =
-        list(&document["matrix"], "`matrix`")?.iter().map(|row| list(row, "a row of `matrix`"));
+    let rows = list(unrounded(document, "matrix"), "`matrix`")?
+        .iter()
+        .map(|row| list(row, "a row of `matrix`"));
     let cells = rows.collect::<Result<Vec<_>>>()?.concat();
     if !cells.is_empty() && cells.len() != totals.len() {
         invalid!(
@@ -95,9 +94,16 @@ fn from_json(document: &Value, totals: &Variables, blocks: &[(&str, Variables)])
         ));
     }
     values.extend(
-        entries(&document["variables"])?.into_iter().map(|(name, value)| (name.to_owned(), value)),
+        entries(unrounded(document, "variables"))?
+            .into_iter()
+            .map(|(name, value)| (name.to_owned(), value)),
     );
     Ok(values.into_iter().fold(start, |start, (name, value)| start.value(name, value)))
+}
+
+/// A key's value, from `fractions` if it is there too.
+fn unrounded<'v>(object: &'v Value, key: &str) -> &'v Value {
+    object["fractions"].get(key).unwrap_or(&object[key])
 }
 
 fn list<'v>(value: &'v Value, what: &str) -> Result<&'v [Value]> {

@@ -5,6 +5,7 @@ mod checker;
 mod docs;
 mod endings;
 mod files;
+mod fractions;
 mod limits;
 mod linked;
 mod published;
