@@ -194,6 +194,12 @@ pub(crate) struct TableArgs {
     /// The first column is data
     #[arg(long, conflicts_with = "labels", help_heading = "Tables")]
     no_labels: bool,
+    /// `#`, `%` and `//` begin a comment, even on a line that looks like a row
+    #[arg(long, help_heading = "Tables")]
+    comments: bool,
+    /// There are no comments, so a label may begin with `#`, `%` or `//`
+    #[arg(long, conflicts_with = "comments", help_heading = "Tables")]
+    no_comments: bool,
     /// The decimal mark. The other one then groups thousands
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"], help_heading = "Tables")]
     decimal: Option<String>,
@@ -218,7 +224,8 @@ impl TableArgs {
                 "tab" => '\t',
                 _ => ' ',
             }),
-            trusts_numbers: false,
+            comments: either(self.comments, self.no_comments),
+            ..Dialect::default()
         }
     }
 }

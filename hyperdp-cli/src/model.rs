@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use hyperdp_core::file::{format_extension, read_text};
+use hyperdp_core::file::{format_extension, read_bytes, read_text};
 use hyperdp_core::{Error, Hypergraph, Objective, Oracle, Result, Sense, invalid};
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
 use hyperdp_mip::BlocksFile;
@@ -181,7 +181,7 @@ impl ModelArgs {
         let dialect = Dialect { trusts_numbers: true, ..self.table.dialect() };
         let [lower, upper] = [&self.lower, &self.upper].map(|path| {
             path.as_deref()
-                .map(|path| read_table(path, dialect).map(|read| (path, read.0)))
+                .map(|path| read_table(path, read_bytes(path)?, dialect).map(|table| (path, table)))
                 .transpose()
         });
         Ok(BoundTables([lower?, upper?]))

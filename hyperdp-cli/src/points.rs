@@ -15,7 +15,7 @@ use crate::table::{self, Dialect, Remarks, Table};
 impl ModelArgs {
     /// A table that agrees with `--rows` and `--cols`, where those are given.
     pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
-        let (table, _) = read_table(path, dialect)?;
+        let table = read_table(path, read_bytes(path)?, dialect)?;
         for (option, given, found) in
             [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
         {
@@ -34,14 +34,27 @@ impl ModelArgs {
     /// Reads `name,value` rows. A variable that is left out is 0.
     pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
         let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
-        let (Table { labels, values, cols }, remarks) = read_table(path, dialect)?;
+        let (Table { labels, values, cols }, mut remarks) =
+            parse(path, read_bytes(path)?, dialect)?;
+        let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
+        let mut like_comments: HashMap<_, _> = remarks.like_comments.drain(..).collect();
+        // The model's names settle which of those lines are comments.
+        let mut rows = Vec::new();
+        for ((line, name), value) in labels.into_iter().zip(values) {
+            match like_comments.remove_entry(&line) {
+                Some(comment) if !index.contains_key(name.as_str()) => {
+                    remarks.doubt_comment(&comment)
+                }
+                _ => rows.push((line, name, value)),
+            }
+        }
+        tell(path, &remarks);
         if cols != 1 {
             invalid!(
                 "{}: each row must be a name and one value, but there are {cols} values",
                 path.display()
             );
         }
-        let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
         let is_variable = |(_, name): &&(usize, String)| {
             dialect.header.is_none() && index.contains_key(name.as_str())
         };
@@ -52,7 +65,7 @@ impl ModelArgs {
             );
         }
         let mut dense = vec![None; variables.len()];
-        for ((line, name), value) in labels.into_iter().zip(values) {
+        for (line, name, value) in rows {
             let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
             match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
                 None => {
@@ -68,17 +81,31 @@ impl ModelArgs {
     }
 }
 
-pub(crate) fn read_table(path: &Path, dialect: Dialect) -> Result<(Table, Remarks)> {
-    let name = if path == Path::new("-") {
-        "standard input".to_owned()
-    } else {
-        path.display().to_string()
-    };
-    let (table, remarks) =
-        table::read(read_bytes(path)?, dialect).map_err(|error| error.at(&name))?;
+/// The table in the `bytes` of a file.
+pub(crate) fn read_table(path: &Path, bytes: Vec<u8>, dialect: Dialect) -> Result<Table> {
+    let (table, remarks) = parse(path, bytes, dialect)?;
+    tell(path, &remarks);
+    Ok(table)
+}
+
+fn parse(path: &Path, bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)> {
+    table::read(bytes, dialect).map_err(|error| error.at(title(path)))
+}
+
+fn title(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// Logs the notes and warnings on a file.
+fn tell(path: &Path, remarks: &Remarks) {
+    let name = title(path);
     remarks.skipped.iter().for_each(|note| tracing::info!("{name}: {note}"));
     remarks.doubts.iter().for_each(|doubt| tracing::warn!("{name}: {doubt}"));
-    Ok((table, remarks))
+    for (line, text) in &remarks.like_comments {
+        tracing::warn!(
+            "{name}: line {line} is read as a row: `{text}`; give --comments if it is a comment, or --no-comments to confirm"
+        );
+    }
 }
 
 /// The first characters that make a spreadsheet take a cell for a formula.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use hyperdp_core::{Error, Number, Result, excerpt, invalid};
 
+use super::comments::MARKERS;
+
 /// The decimal mark. The other of the two may group thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mark {
@@ -41,6 +43,7 @@ pub(super) fn content(text: &str) -> Content {
     } else if is_not_finite(text)
         || (letters < 2
             && !text.starts_with(|c: char| c.is_alphabetic() || c == '[')
+            && !MARKERS.iter().any(|marker| text.starts_with(marker))
             && text.contains(|c: char| c.is_ascii_digit()))
     {
         Content::Broken

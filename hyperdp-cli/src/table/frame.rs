@@ -161,7 +161,7 @@ fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remark
 }
 
 fn is_index_name(text: &str) -> bool {
-    const NAMES: [&str; 9] =
-        ["id", "index", "idx", "row", "no", "no.", "nr", "label", "unnamed: 0"];
+    const NAMES: [&str; 10] =
+        ["#", "id", "index", "idx", "row", "no", "no.", "nr", "label", "unnamed: 0"];
     NAMES.iter().any(|name| name.eq_ignore_ascii_case(text))
 }

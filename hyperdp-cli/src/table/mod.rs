@@ -3,6 +3,7 @@
 //! Whatever is skipped is reported, and whatever could be read in two ways is reported or refused.
 
 mod cell;
+mod comments;
 mod frame;
 mod split;
 mod workbook;
@@ -19,6 +20,8 @@ pub(crate) struct Dialect {
     pub(crate) decimal: Option<Mark>,
     /// A space stands for any run of blanks.
     pub(crate) delimiter: Option<char>,
+    /// Whether `#`, `%` and `//` always begin a comment, or never do.
+    pub(crate) comments: Option<bool>,
     /// A first row such as `0,1,2` is ordinary data here, and no sign of a header.
     pub(crate) trusts_numbers: bool,
 }
@@ -43,6 +46,17 @@ pub(crate) struct Remarks {
     pub(crate) doubts: Vec<String>,
     /// The line and first cell of each title and header.
     pub(crate) headings: Vec<(usize, String)>,
+    /// The number and text of each line that begins as a comment does, and was read as a row.
+    pub(crate) like_comments: Vec<(usize, String)>,
+}
+
+impl Remarks {
+    pub(crate) fn doubt_comment(&mut self, (line, text): &(usize, String)) {
+        self.doubts.push(format!(
+            "line {line} looks like a row, but is skipped as a comment: `{text}`; quote its first \
+             cell to keep it, or give --comments to confirm"
+        ));
+    }
 }
 
 /// Reads text, or the first sheet of a workbook.
@@ -52,7 +66,7 @@ pub(crate) fn read(bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)>
         return parse(&decode_text(bytes)?, dialect, remarks);
     }
     let (sheet, text) = workbook::first_sheet(&bytes, &mut remarks)?;
-    parse(&text, Dialect { delimiter: Some('\t'), ..dialect }, remarks)
+    parse(&text, Dialect { delimiter: Some('\t'), comments: Some(false), ..dialect }, remarks)
         .map_err(|error| error.at(format!("sheet `{sheet}`")))
 }
 

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use hyperdp_core::{Result, invalid};
+use hyperdp_core::{Limits, Result, invalid};
 
-use super::cell::{Content, content, is_not_finite};
+use super::cell::{Content, content};
+use super::comments::{self, Line};
 use super::{Dialect, Mark, Remarks};
 
 /// In the order in which they win a tie. A space stands for any run of blanks.
-const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
+pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 pub(super) struct Cell<'a> {
     pub(super) text: Cow<'a, str>,
@@ -28,20 +29,16 @@ pub(super) fn rows<'a>(
     dialect: Dialect,
     remarks: &mut Remarks,
 ) -> Result<(Vec<Row<'a>>, char)> {
-    let mut lines = lines(text)?;
+    let mut lines = lines(text, dialect)?;
     // Excel may name the delimiter on the first line.
+    let first = lines.iter().position(|line| line.marks.first() != Some(&0)).unwrap_or(0);
     let declared = lines
-        .first()
-        .and_then(|(_, first)| first.trim_matches('"').strip_prefix("sep=")?.parse::<char>().ok());
-    lines.drain(..usize::from(declared.is_some()));
-    let delimiter =
-        dialect.delimiter.or(declared).unwrap_or_else(|| detect(&lines, dialect.decimal));
-    let mut rows: Vec<Row<'_>> = lines
-        .into_iter()
-        .map(|(line, text)| Row { line, text, cells: cells(text, delimiter) })
-        .collect();
-
-    doubt_comments(text, delimiter, rows.last().map_or(0, |row| row.cells.len()), remarks);
+        .get(first)
+        .and_then(|first| first.text.trim_matches('"').strip_prefix("sep=")?.parse::<char>().ok());
+    lines.drain(first..first + usize::from(declared.is_some()));
+    let delimiter = (dialect.delimiter.or(declared))
+        .unwrap_or_else(|| detect(&comments::sample(&lines, dialect), dialect.decimal));
+    let mut rows = comments::rows(&lines, delimiter, dialect, remarks)?;
 
     let is_blank = |cell: &Cell<'_>| cell.text.is_empty();
     // A lone `""` is how pandas writes a missing value in a table of one column.
@@ -78,43 +75,29 @@ fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// Lines with their numbers, without blank ones and comments. A quoted cell may span lines.
-fn lines(text: &str) -> Result<Vec<(usize, &str)>> {
-    let (mut lines, mut rest, mut number) = (Vec::new(), text, 1);
+/// The lines that are not blank. A quoted cell may span several.
+fn lines(text: &str, dialect: Dialect) -> Result<Vec<Line<'_>>> {
+    let (limits, mut lines, mut rest, mut number) = (Limits::current(), Vec::new(), text, 1);
     while !rest.is_empty() {
-        let (mut in_quotes, mut comment, mut end, mut before) = (false, None, rest.len(), ' ');
+        limits.check_step(number)?;
+        let (mut in_quotes, mut marks, mut end, mut before) = (false, Vec::new(), rest.len(), ' ');
         for (at, c) in rest.char_indices() {
             let starts_cell = DELIMITERS.contains(&before);
-            let is_comment = || match c {
-                '#' => !is_not_finite(
-                    rest[at..]
-                        .split(DELIMITERS)
-                        .next()
-                        .and_then(|cell| cell.lines().next())
-                        .unwrap_or(""),
-                ),
-                '%' => true,
-                _ => rest[at..].starts_with("//"),
-            };
             match c {
                 '\n' if !in_quotes => {
                     end = at;
                     break;
                 }
-                '"' if comment.is_none() && (in_quotes || starts_cell || before == '"') => {
+                '"' if marks.is_empty() && (in_quotes || starts_cell || before == '"') => {
                     in_quotes = !in_quotes
                 }
-                // After a number, `%` is more likely a percentage than a comment.
                 '#' | '%' | '/'
-                    if comment.is_none()
+                    if dialect.comments != Some(false)
                         && !in_quotes
                         && before.is_whitespace()
-                        && is_comment() =>
+                        && comments::could_begin(rest, at) =>
                 {
-                    comment = (c != '%'
-                        || rest[..at].trim().is_empty()
-                        || rest[at + 1..].trim_start_matches(' ').starts_with(char::is_alphabetic))
-                    .then_some(at);
+                    marks.push(at)
                 }
                 _ => {}
             }
@@ -123,9 +106,8 @@ fn lines(text: &str) -> Result<Vec<(usize, &str)>> {
         if in_quotes {
             invalid!("line {number}: a quotation mark is never closed");
         }
-        let line = &rest[..comment.unwrap_or(end)];
-        if !line.trim().is_empty() {
-            lines.push((number, line));
+        if !rest[..end].trim().is_empty() {
+            lines.push(Line { number, text: &rest[..end], marks });
         }
         number += 1 + rest[..end].matches('\n').count();
         rest = rest.get(end + 1..).unwrap_or("");
@@ -133,7 +115,7 @@ fn lines(text: &str) -> Result<Vec<(usize, &str)>> {
     Ok(lines)
 }
 
-fn cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
+pub(super) fn cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
     let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
     let is_padding = |c: char| c.is_whitespace() && (delimiter == ' ' || c != delimiter);
     // MATLAB ends a row with a semicolon.
@@ -168,11 +150,11 @@ fn cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
 }
 
 /// The delimiter that turns most of the last lines into numbers, with perhaps a label in front.
-fn detect(lines: &[(usize, &str)], decimal: Option<Mark>) -> char {
+fn detect(lines: &[&str], decimal: Option<Mark>) -> char {
     let sample = &lines[lines.len().saturating_sub(50)..];
     let score = |delimiter: char| {
         let (mut clean, mut split, mut broken) = (0, 0, 0);
-        for (_, line) in sample {
+        for line in sample {
             let cells = cells(line, delimiter);
             // A bare comma cannot be both the decimal mark and the delimiter.
             if cells.len() > 1
@@ -204,24 +186,6 @@ fn detect(lines: &[(usize, &str)], decimal: Option<Mark>) -> char {
         .max_by_key(|scored| scored.0)
         .filter(|best| best.0 > (0, 0, 0))
         .map_or(' ', |best| best.1)
-}
-
-/// Catches a row that was taken for a comment because its first cell starts with `#`.
-fn doubt_comments(text: &str, delimiter: char, width: usize, remarks: &mut Remarks) {
-    let looks_like_data = |line: &str| {
-        let cells = cells(line, delimiter);
-        let is_number = |cell: &Cell<'_>| content(&cell.text) == Content::Number;
-        width > 1
-            && cells.len() == width
-            && cells[1..].iter().all(is_number)
-            && !is_not_finite(&cells[0].text)
-    };
-    let mut comments = (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| line.starts_with('#') && !line.starts_with("# "));
-    if let Some((line, _)) = comments.find(|(_, line)| looks_like_data(line)) {
-        remarks.doubts.push(format!("line {line} looks like a row, but is skipped as a comment; quote its first cell to keep it"));
-    }
 }
 
 /// Catches a comma that was taken for a delimiter but may be inside a number.

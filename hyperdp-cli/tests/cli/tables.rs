@@ -1,5 +1,6 @@
 use rand::{RngExt, SeedableRng};
 
+use crate::linked::cases;
 use crate::{Desk, Run};
 
 /// With a bound of 1000 and a maximum, the objective shows every cell in its place.
@@ -94,7 +95,7 @@ fn any_mix_of_cells_is_solved_or_refused() {
     let (desk, random) = (Desk::new(), &mut rand_chacha::ChaCha8Rng::seed_from_u64(0));
     let pieces = [
         "0", "1", "2", "-3", "1,5", ".", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "é", "#",
-        "nan", "sep=",
+        "nan", "sep=", "%", "//",
     ];
     let mut solved = 0;
     for round in 0..300 {
@@ -106,4 +107,64 @@ fn any_mix_of_cells_is_solved_or_refused() {
         solved += usize::from(code == 0);
     }
     assert!(solved > 10);
+}
+
+/// Standard error, once the table is seen to be the matrix that `pct.csv` holds.
+#[track_caller]
+fn remarks_on(desk: &Desk, table: &str, options: &str) -> String {
+    let run = solve(desk, table.as_bytes(), options);
+    assert_eq!(
+        run.stdout,
+        solve(desk, b"4,-1,2\n2,3,-6\n-5,1,3", "").stdout,
+        "{table}: {}",
+        run.stderr
+    );
+    run.stderr
+}
+
+#[test]
+fn a_label_may_look_like_a_comment() {
+    let desk = cases("meaning");
+    for file in ["pct.csv", "hash.csv", "pctlabels.xlsx", "hashmid.xlsx"] {
+        let command = format!("solve lexmat --bound 3 --costs {file}");
+        assert_eq!(desk.json(&command, 0)["objective"], -34);
+        assert_eq!(desk.run(&command).stderr.contains("line 3 is read"), file.ends_with("csv"));
+    }
+    for label in
+        ["% waste", "#1", "# 2", "//x", "%", "screw #10", "size 10 #2", "a // b", "5 % more"]
+    {
+        for (places, delimiter) in [([0, 0], ","), ([1, 1], ";"), ([2, 2], "\t"), ([0, 2], ", ")] {
+            let own = |row| if (places[0]..=places[1]).contains(&row) { label } else { "nut" };
+            let rows = format!("{}|4|-1|2\n{}|2|3|-6 # cheap\n{}|-5|1|3", own(0), own(1), own(2));
+            for top in ["", "# costs, by item\nitem|a|b|c\n", "|0|1|2\n"] {
+                remarks_on(&desk, &format!("{top}{rows}").replace('|', delimiter), "");
+            }
+        }
+    }
+    remarks_on(&desk, "a 4 -1 2\n%b 2 3 -6\n#c -5 1 3", "");
+    remarks_on(&desk, "#,a,b,c\n1,4,-1,2\n2,2,3,-6\n3,-5,1,3", "");
+    assert_eq!(remarks_on(&desk, "1,4,-1,2\n#2,2,3,-6\n3,-5,1,3", "--labels --no-comments"), "");
+    assert!(solve(&desk, b"a,1,2\n% b,,4\nc,5,6", "").stderr.contains("line 2 (row 2), column 1"));
+}
+
+#[test]
+fn comments_are_skipped_and_one_that_could_be_a_row_is_named() {
+    let desk = Desk::new();
+    let (bare, labelled) = ("4,-1,2\n@\n2,3,-6\n-5,1,3", "a,4,-1,2\n@\nb,2,3,-6\nc,-5,1,3");
+    let spaced = labelled.replace(',', " ");
+    for (table, comment, options, is_named) in [
+        (bare, "# 7,8,9", "", false),
+        (bare, "% it's 5\" long, or so", "", false),
+        (bare, "% waste,8,9", "", true),
+        (labelled, "// item,a,b,c", "", false),
+        (labelled, "# written in 2024", "", false),
+        (labelled, "#d,7,8,9", "--comments", false),
+        (labelled, "% waste,7,8", "", true),
+        (labelled, "% waste,7,x,9", "", true),
+        (&spaced, "# sizes: 7 8 9", "", false),
+        (&spaced, "# of nuts 7 8 9", "", true),
+    ] {
+        let remarks = remarks_on(&desk, &table.replace('@', comment), options);
+        assert_eq!(remarks.contains(comment), is_named, "{comment}: {remarks}");
+    }
 }
