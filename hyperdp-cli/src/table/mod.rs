@@ -59,7 +59,7 @@ impl Remarks {
     }
 }
 
-/// Reads text, or the first sheet of a workbook.
+/// Reads text, or the first visible worksheet of a workbook.
 pub(crate) fn read(bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)> {
     let mut remarks = Remarks::default();
     if !workbook::recognizes(&bytes) {

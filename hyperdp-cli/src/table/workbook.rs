@@ -1,8 +1,8 @@
-//! Turns a workbook's first sheet into text, so that it is read under the same rules.
+//! Turns a workbook's first visible worksheet into text, so that it is read under the same rules.
 
 use std::io::Cursor;
 
-use calamine::{Data, Range, Reader};
+use calamine::{Data, Range, Reader, SheetType, SheetVisible};
 use hyperdp_core::{Error, Limits, Result, excerpt, invalid};
 
 use super::Remarks;
@@ -19,11 +19,15 @@ pub(super) fn first_sheet(bytes: &[u8], remarks: &mut Remarks) -> Result<(String
     };
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
         .map_err(|error| unreadable(&error))?;
-    let names = book.sheet_names();
-    let sheet = book.worksheet_range_at(0).ok_or_else(|| unreadable(&"it has no sheet"))?;
-    let sheet = sheet.map_err(|error| unreadable(&error))?;
-    let formulas = book.worksheet_formula(&names[0]).map_err(|error| unreadable(&error))?;
-    let (name, others) = (excerpt(&names[0]), names.len() - 1);
+    let sheets = book.sheets_metadata();
+    let mut shown = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let Some(first) = shown.find(|sheet| sheet.typ == SheetType::WorkSheet) else {
+        invalid!("the workbook has no visible worksheet")
+    };
+    let (first, others) = (first.name.clone(), sheets.len() - 1);
+    let sheet = book.worksheet_range(&first).map_err(|error| unreadable(&error))?;
+    let formulas = book.worksheet_formula(&first).map_err(|error| unreadable(&error))?;
+    let name = excerpt(&first);
     require_results(&sheet, &formulas, remarks)
         .map_err(|error| error.at(format!("sheet `{name}`")))?;
     if others > 0 {

@@ -168,3 +168,20 @@ fn comments_are_skipped_and_one_that_could_be_a_row_is_named() {
         assert_eq!(remarks.contains(comment), is_named, "{comment}: {remarks}");
     }
 }
+
+#[track_caller]
+fn assert_optimum(folder: &str, files: &[&str], optimum: i64) {
+    let desk = cases(folder);
+    for file in files {
+        let found = desk.json(&format!("solve lexmat --bound 3 --costs {file}"), 0);
+        assert_eq!(found["objective"], optimum, "{file}");
+    }
+}
+
+#[test]
+fn hidden_sheets_and_charts_are_passed_over() {
+    assert_optimum("meaning", &["hidden.xlsx", "chart.xlsx"], -34);
+    assert_optimum("workbooks", &["very-hidden.xlsx", "hidden.ods"], -34);
+    let command = "solve lexmat --bound 3 --costs all-hidden.ods";
+    cases("workbooks").refuses(command, 2, "no visible worksheet");
+}
