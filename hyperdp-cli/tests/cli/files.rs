@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::linked::cases;
-use crate::{Desk, Run};
+use crate::{Desk, Run, gzip};
 
 /// The dimension and the counts of vertices, rays and facets; and the same run without `--json`.
 #[track_caller]
@@ -136,9 +136,7 @@ fn every_text_file_may_be_gzipped() {
     assert_eq!(desk.json("count halves.json.gz", 0)["derivations"], "4");
     let plain = ["costs.csv", "upper.csv", "budget.lp", "model.json", "bins.json", "demand.lp"];
     for name in plain {
-        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        std::io::Write::write_all(&mut packer, desk.read(name).as_bytes()).unwrap();
-        desk.write(&format!("{name}.gz"), packer.finish().unwrap());
+        desk.write(&format!("{name}.gz"), gzip(&desk.read(name)));
     }
     let lexmat = "lexmat --costs costs.csv@ --bound 3";
     for command in [

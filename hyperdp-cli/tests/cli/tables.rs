@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 
 use crate::linked::cases;
-use crate::{Desk, Run};
+use crate::{Desk, Run, gzip};
 
 /// With a bound of 1000 and a maximum, the objective shows every cell in its place.
 fn solve(desk: &Desk, table: &[u8], options: &str) -> Run {
@@ -184,4 +184,18 @@ fn hidden_sheets_and_charts_are_passed_over() {
     assert_optimum("workbooks", &["very-hidden.xlsx", "hidden.ods"], -34);
     let command = "solve lexmat --bound 3 --costs all-hidden.ods";
     cases("workbooks").refuses(command, 2, "no visible worksheet");
+}
+
+#[test]
+fn only_zeros_may_follow_a_gzip_file() {
+    assert_optimum("meaning", &["pad.csv.gz"], -39);
+    let desk = Desk::new();
+    let members = ["4,-1,2\n2,3", "", ",-6\n-5,1,3"].map(gzip).concat();
+    let command = "solve lexmat --bound 3 --costs parts.gz";
+    for zeros in [0, 1, 9000] {
+        let padded = [members.clone(), vec![0; zeros]].concat();
+        assert_eq!(desk.write("parts.gz", &padded).json(command, 0)["objective"], -34);
+        desk.write("parts.gz", [&padded[..], b"1,2,3"].concat()).refuses(command, 2, "damaged");
+    }
+    desk.write("parts.gz", &members[..members.len() - 1]).refuses(command, 2, "damaged");
 }
