@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use hyperdp_core::{Error, Number, Result, excerpt, invalid};
 
 use super::comments::MARKERS;
+use super::date::is_date_or_time;
 
 /// The decimal mark. The other of the two may group thousands.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +45,8 @@ pub(super) fn content(text: &str) -> Content {
         || (letters < 2
             && !text.starts_with(|c: char| c.is_alphabetic() || c == '[')
             && !MARKERS.iter().any(|marker| text.starts_with(marker))
-            && text.contains(|c: char| c.is_ascii_digit()))
+            && text.contains(|c: char| c.is_ascii_digit())
+            && !is_date_or_time(text))
     {
         Content::Broken
     } else {

@@ -3,6 +3,7 @@
 use hyperdp_core::{Result, excerpt, invalid};
 
 use super::cell::{Content, content};
+use super::date::may_be_date;
 use super::split::{Cell, Row};
 use super::{Dialect, Remarks};
 
@@ -105,6 +106,12 @@ fn is_numeric_header(rows: &[Row<'_>], dialect: Dialect, remarks: &mut Remarks) 
     if is_pivot || start.is_some() && (lacks_corner && is_labelled || stands_out) {
         return Ok(true);
     }
+    if names.iter().all(|cell| may_be_date(&cell.text)) && !names.is_empty() {
+        remarks.doubts.push(format!(
+            "line {}: these may be dates, and are read as data: give --header to skip them, or --no-header to confirm",
+            first.line
+        ));
+    }
     let doubt = format!(
         "line {}: `{}` may be a header of column numbers, as pandas writes, or data",
         first.line,
@@ -153,6 +160,9 @@ fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remark
         || (counts && (stands_out || (is_named && columns == width)))
     {
         return true;
+    }
+    if first_column(rows).all(|cell| may_be_date(&cell.text)) {
+        remarks.doubts.push("the first column may hold dates, and is read as data: give --labels to skip it, or --no-labels to confirm".into());
     }
     if counts && rows.len() >= if header.is_some() { 3 } else { 5 } {
         remarks.doubts.push("the first column counts the rows, and is read as data: give --labels to skip it, or --no-labels to confirm".into());

@@ -4,6 +4,7 @@
 
 mod cell;
 mod comments;
+mod date;
 mod frame;
 mod split;
 mod workbook;

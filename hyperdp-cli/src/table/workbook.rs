@@ -81,8 +81,12 @@ fn spelt(cell: &Data) -> String {
         },
         // It is stored as a count of days, which nobody means for a cost.
         Data::DateTime(date) => {
-            let (year, month, day, ..) = date.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}")
+            let (year, month, day, hour, minute, ..) = date.to_ymd_hms_milli();
+            match (date.as_f64() < 1.0, hour, minute) {
+                (true, ..) => format!("{hour:02}:{minute:02}"),
+                (_, 0, 0) => format!("{year}-{month:02}-{day:02}"),
+                _ => format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}"),
+            }
         }
         other => match other.to_string().replace(['\t', '\r', '\n'], " ") {
             text if text.contains('"') => format!("\"{}\"", text.replace('"', "\"\"")),

@@ -199,3 +199,42 @@ fn only_zeros_may_follow_a_gzip_file() {
     }
     desk.write("parts.gz", &members[..members.len() - 1]).refuses(command, 2, "damaged");
 }
+
+#[test]
+fn dates_and_times_name_rows_and_columns_but_are_no_costs() {
+    assert_optimum("meaning", &["datelabels.xlsx", "dateheader.xlsx"], -34);
+    assert_optimum("workbooks", &["times.xlsx", "dates.ods"], -34);
+    let desk = Desk::new();
+    let (labelled, headed) = ("@,4,-1,2\n@,2,3,-6\n@,-5,1,3", "@,@,@\n4,-1,2\n2,3,-6\n-5,1,3");
+    for date in [
+        "2026-03-04",
+        "2026/3/4",
+        "3/14/2026",
+        "14.03.26",
+        "2026-03",
+        "2026Q1",
+        "2026-W05",
+        "8:30",
+        "2026-03-04 08:30:00",
+        "2026-03-04T08:30:00.5Z",
+        "08:00-09:00",
+        "4 Mar 2026",
+    ] {
+        for table in [labelled, headed, &format!("day,@,@,@\n{labelled}")] {
+            remarks_on(&desk, &table.replace('@', date), "");
+            remarks_on(&desk, &table.replace(',', ";").replace('@', date), "");
+        }
+        for table in ["4,@\n2,3", "@,4\n2,3", "4,1\n@,3"] {
+            assert_eq!(solve(&desk, table.replace('@', date).as_bytes(), "").code, 2, "{date}");
+        }
+    }
+    for slip in ["1.2.3", "4-1", "2026-13-01", "1:2"] {
+        assert_eq!(solve(&desk, labelled.replace('@', slip).as_bytes(), "").code, 2, "{slip}");
+    }
+    for (table, flag) in [(labelled, "--labels"), (headed, "--header")] {
+        for date in ["03/2026", "20260304"] {
+            assert!(solve(&desk, table.replace('@', date).as_bytes(), "").stderr.contains(flag));
+            remarks_on(&desk, &table.replace('@', date), flag);
+        }
+    }
+}
