@@ -178,7 +178,8 @@ impl ModelArgs {
     }
 
     pub(crate) fn bound_tables(&self) -> Result<BoundTables<'_>> {
-        let dialect = Dialect { trusts_numbers: true, ..self.table.dialect() };
+        let dialect =
+            Dialect { trusts_numbers: true, allows_trailing: true, ..self.table.dialect() };
         let [lower, upper] = [&self.lower, &self.upper].map(|path| {
             path.as_deref()
                 .map(|path| read_table(path, read_bytes(path)?, dialect).map(|table| (path, table)))

@@ -25,6 +25,8 @@ pub(crate) struct Dialect {
     pub(crate) comments: Option<bool>,
     /// A first row such as `0,1,2` is ordinary data here, and no sign of a header.
     pub(crate) trusts_numbers: bool,
+    /// A delimiter at the end of a row is no sign of a missing value.
+    pub(crate) allows_trailing: bool,
 }
 
 pub(crate) struct Table {

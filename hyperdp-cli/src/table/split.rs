@@ -65,6 +65,14 @@ pub(super) fn rows<'a>(
             row.cells.drain(..left);
         }
     }
+    if dialect.allows_trailing {
+        let length = |row: &Row<'_>| row.cells.iter().rposition(|cell| !is_blank(cell));
+        let width = 1 + rows.iter().filter_map(length).max().unwrap_or(0);
+        if let Some(row) = rows.iter().find(|row| row.cells.len() > width) {
+            remarks.skipped.push(format!("skipped the delimiter at the end of line {}", row.line));
+        }
+        rows.iter_mut().for_each(|row| row.cells.truncate(width));
+    }
     if delimiter == ',' && dialect.delimiter.or(declared).is_none() {
         doubt_commas(&rows, dialect, remarks)?;
     }

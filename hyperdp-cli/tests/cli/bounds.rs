@@ -69,3 +69,19 @@ fn crossed_bounds_are_infeasible_and_bad_tables_name_the_cell() {
     desk.refuses(&format!("{export} angulo"), 2, "the angulo formulation cannot take bounds");
     desk.refuses(&format!("{export} binarized"), 2, "the binarized formulation cannot take bounds");
 }
+
+#[test]
+fn a_row_of_bounds_may_end_in_a_delimiter() {
+    let desk = Desk::new();
+    let command = "tighten lexmat --rows 2 --cols 3 --bound 3 --upper u.csv";
+    let clean = desk.write("u.csv", "3,1,2").json(command, 0);
+    for table in
+        ["3,1,2,", "3;1;2;\r\n", "3\t1\t2\t", "3, 1, 2, ", "3|1|2|", "3,1,2,,", "3,1,2,\n3,1,2"]
+    {
+        assert_eq!(desk.write("u.csv", table).json(command, 0), clean, "{table}");
+    }
+    for table in ["3,1,", "3,,2,", "3,1,2\n3,1,"] {
+        desk.write("u.csv", table).refuses(command, 2, "column");
+    }
+    desk.write("u.csv", "3,1,2,").refuses("solve lexmat --bound 3 --costs u.csv", 2, "empty");
+}
