@@ -6,11 +6,11 @@ use std::io;
 use std::path::Path;
 
 use hyperdp_core::file::{read_bytes, write_atomically};
-use hyperdp_core::{Number, Result, Variables, invalid};
+use hyperdp_core::{Limits, Number, Result, Variables, invalid};
 
 use crate::args::ModelArgs;
 use crate::model::single;
-use crate::table::{self, Dialect, Remarks, Table};
+use crate::table::{self, Dialect, Mark, Remarks, Table};
 
 impl ModelArgs {
     /// A table that agrees with `--rows` and `--cols`, where those are given.
@@ -34,8 +34,15 @@ impl ModelArgs {
     /// Reads `name,value` rows. A variable that is left out is 0.
     pub(crate) fn read_named(&self, path: &Path, variables: &Variables) -> Result<Vec<Number>> {
         let dialect = Dialect { labels: Some(true), trusts_numbers: true, ..self.table.dialect() };
-        let (Table { labels, values, cols }, mut remarks) =
-            parse(path, read_bytes(path)?, dialect)?;
+        let bytes = read_bytes(path)?;
+        let suits_own = dialect.header != Some(true)
+            && dialect.comments != Some(true)
+            && dialect.decimal != Some(Mark::Comma)
+            && dialect.delimiter.is_none_or(|delimiter| delimiter == ',');
+        if suits_own && let Some(point) = as_written(&bytes, variables)? {
+            return Ok(point);
+        }
+        let (Table { labels, values, cols }, mut remarks) = parse(path, bytes, dialect)?;
         let index: HashMap<Cow<'_, str>, usize> = variables.names().zip(0..).collect();
         let mut like_comments: HashMap<_, _> = remarks.like_comments.drain(..).collect();
         // The model's names settle which of those lines are comments.
@@ -66,7 +73,7 @@ impl ModelArgs {
         }
         let mut dense = vec![None; variables.len()];
         for (line, name, value) in rows {
-            let unescaped = name.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
+            let unescaped = name.strip_prefix('\'').filter(|rest| needs_escape(rest));
             match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
                 None => {
                     invalid!("{}: line {line}: the model has no variable `{name}`", path.display())
@@ -79,6 +86,26 @@ impl ModelArgs {
         }
         Ok(dense.into_iter().map(Option::unwrap_or_default).collect())
     }
+}
+
+/// The point, if every row is as [`write_point`] writes it. Nothing is guessed or decoded, so a name
+/// may hold anything.
+fn as_written(bytes: &[u8], variables: &Variables) -> Result<Option<Vec<Number>>> {
+    let mut unread: HashMap<String, usize> =
+        variables.names().map(|name| csv_text(&name)).zip(0..).collect();
+    let (limits, mut point) = (Limits::current(), vec![Number::ZERO; variables.len()]);
+    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(bytes);
+    for (step, record) in reader.into_records().enumerate() {
+        limits.check_step(step)?;
+        let entry = record
+            .ok()
+            .filter(|record| record.len() == 2)
+            .and_then(|record| Some((unread.remove(&record[0])?, record[1].parse().ok()?)));
+        let Some((variable, value)) = entry else { return Ok(None) };
+        point[variable] = value;
+    }
+    // An empty file is more likely a slip than the origin.
+    Ok((unread.len() < point.len() || point.is_empty()).then_some(point))
 }
 
 /// The table in the `bytes` of a file.
@@ -108,12 +135,15 @@ fn tell(path: &Path, remarks: &Remarks) {
     }
 }
 
-/// The first characters that make a spreadsheet take a cell for a formula.
-const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+/// Whether a spreadsheet would take the text for a formula, or a reader its start for a byte-order
+/// mark; or whether it is like such a text once escaped, so that no two are written alike.
+fn needs_escape(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r', '\u{feff}'])
+}
 
 /// A CSV cell that a spreadsheet shows as text.
 pub(crate) fn csv_text(text: &str) -> String {
-    format!("{}{text}", if text.starts_with(FORMULA_STARTS) { "'" } else { "" })
+    format!("{}{text}", if needs_escape(text) { "'" } else { "" })
 }
 
 pub(crate) fn write_csv(path: &Path, rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {

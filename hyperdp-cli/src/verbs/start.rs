@@ -9,6 +9,7 @@ use hyperdp_mip::Start;
 use serde_json::Value;
 
 use crate::args::ModelArgs;
+use crate::table::Dialect;
 
 pub(super) fn read_start(
     path: &Path,
@@ -25,7 +26,8 @@ pub(super) fn read_start(
     }
     let point = match totals.shape() {
         Some(shape) => {
-            let table = args.read_matrix(path, args.table.dialect())?;
+            let table =
+                args.read_matrix(path, Dialect { trusts_numbers: true, ..args.table.dialect() })?;
             if (table.rows(), table.cols) != shape {
                 invalid!(
                     "{}: the table is {} x {}, but the matrix is {} x {}",

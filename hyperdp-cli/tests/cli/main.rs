@@ -8,6 +8,7 @@ mod files;
 mod fractions;
 mod limits;
 mod linked;
+mod points;
 mod published;
 mod solvers;
 mod tables;
