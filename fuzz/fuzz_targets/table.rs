@@ -1,6 +1,9 @@
 #![no_main]
 
 #[allow(dead_code)]
+#[path = "../../hyperdp-cli/src/matrix.rs"]
+mod matrix;
+#[allow(dead_code)]
 #[path = "../../hyperdp-cli/src/table/mod.rs"]
 mod table;
 
@@ -12,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let decimal = pick(2).map(|point| if point { Mark::Point } else { Mark::Comma });
     for dialect in [
         Dialect::default(),
-        Dialect { header: pick(0), labels: pick(1), decimal, ..Dialect::default() },
+        Dialect { header: pick(0), labels: pick(1), decimal, comments: pick(3), allows_trailing: pick(4).is_some(), ..Dialect::default() },
     ] {
         hyperdp_fuzz::with_text(bytes, |text| {
             let (table, _) = table::read(text.into(), dialect)?;
@@ -20,4 +23,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Ok(())
         });
     }
+    hyperdp_fuzz::with_text(bytes, |text| matrix::read(text, None, "", &mut Vec::new()).map(drop));
 });

@@ -297,9 +297,12 @@ pub(crate) struct Check {
     /// Seeds the search for a fractional vertex
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub(crate) seed: u64,
-    /// Ask only whether the matrix is totally unimodular. MODEL may then be a table too
+    /// Ask only whether the matrix is totally unimodular. MODEL may then be a table, or a file of CMR or Matrix Market
     #[arg(long)]
     pub(crate) unimodular: bool,
+    /// With --unimodular, whether MODEL is a table, or in CMR's dense or sparse format
+    #[arg(long, value_name = "NAME", value_parser = ["table", "dense", "sparse"], requires = "unimodular")]
+    pub(crate) matrix_format: Option<String>,
     #[command(flatten)]
     pub(crate) model: ModelArgs,
 }

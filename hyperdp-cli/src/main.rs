@@ -4,6 +4,7 @@ mod allocator;
 mod args;
 mod bounds;
 mod compare;
+mod matrix;
 mod model;
 mod points;
 mod report;

@@ -15,7 +15,11 @@ use crate::table::{self, Dialect, Mark, Remarks, Table};
 impl ModelArgs {
     /// A table that agrees with `--rows` and `--cols`, where those are given.
     pub(crate) fn read_matrix(&self, path: &Path, dialect: Dialect) -> Result<Table> {
-        let table = read_table(path, read_bytes(path)?, dialect)?;
+        self.shaped(path, read_table(path, read_bytes(path)?, dialect)?)
+    }
+
+    /// Refuses a table that disagrees with `--rows` or `--cols`.
+    pub(crate) fn shaped(&self, path: &Path, table: Table) -> Result<Table> {
         for (option, given, found) in
             [("--rows", &self.rows, table.rows()), ("--cols", &self.cols, table.cols)]
         {
@@ -119,7 +123,7 @@ fn parse(path: &Path, bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remark
     table::read(bytes, dialect).map_err(|error| error.at(title(path)))
 }
 
-fn title(path: &Path) -> String {
+pub(crate) fn title(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 

@@ -54,7 +54,7 @@ pub(super) fn content(text: &str) -> Content {
     }
 }
 
-pub(super) fn parse(text: &str, mark: Mark) -> Result<Number> {
+pub(crate) fn parse(text: &str, mark: Mark) -> Result<Number> {
     if let Ok(integer) = text.parse::<i64>() {
         return Ok(integer.into());
     }

@@ -9,9 +9,10 @@ mod frame;
 mod split;
 mod workbook;
 
-pub(crate) use cell::Mark;
+pub(crate) use cell::{Mark, parse as parse_cell};
 use hyperdp_core::file::decode_text;
 use hyperdp_core::{Limits, Number, Result, invalid};
+pub(crate) use workbook::recognizes as is_workbook;
 
 /// What the user has said about a table. `None` leaves it to be worked out.
 #[derive(Clone, Copy, Default)]
@@ -65,7 +66,7 @@ impl Remarks {
 /// Reads text, or the first visible worksheet of a workbook.
 pub(crate) fn read(bytes: Vec<u8>, dialect: Dialect) -> Result<(Table, Remarks)> {
     let mut remarks = Remarks::default();
-    if !workbook::recognizes(&bytes) {
+    if !is_workbook(&bytes) {
         return parse(&decode_text(bytes)?, dialect, remarks);
     }
     let (sheet, text) = workbook::first_sheet(&bytes, &mut remarks)?;

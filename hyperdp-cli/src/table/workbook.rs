@@ -8,7 +8,7 @@ use hyperdp_core::{Error, Limits, Result, excerpt, invalid};
 use super::Remarks;
 
 /// By the first bytes of a zip archive, or of an old Excel file.
-pub(super) fn recognizes(bytes: &[u8]) -> bool {
+pub(crate) fn recognizes(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0])
 }
 

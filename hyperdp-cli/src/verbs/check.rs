@@ -11,7 +11,7 @@ use crate::report::{Exit, Report};
 
 pub(crate) fn check(args: &Check) -> Result<Report> {
     if args.unimodular {
-        return integrality::unimodular(&args.model);
+        return integrality::unimodular(args);
     }
     match args.model.source()? {
         Source::LinearFile => integrality::linear(args),

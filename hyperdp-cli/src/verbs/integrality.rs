@@ -1,17 +1,19 @@
 //! `check` on a linear system, and `check --unimodular`.
 
-use hyperdp_core::file::{format_extension, read_text};
-use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
-use hyperdp_core::{Number, Result, invalid};
+use hyperdp_core::file::{decode_text, format_extension, read_bytes};
+use hyperdp_core::linear::{Bounds, LinearModel, LinearSystem};
+use hyperdp_core::{Error, Number, Result, invalid};
 use hyperdp_polyhedra::{
     Conflict, Description, Format, Integrality, Line, Piece, PieceKind, Proof, Structure,
     Unimodularity, Witness,
 };
 use serde_json::{Value, json};
 
-use crate::args::{Check, ModelArgs};
+use crate::args::Check;
+use crate::matrix::{self, Layout};
+use crate::points::{read_table, title};
 use crate::report::{Exit, Report, fraction, named, nonzeros, object, printable};
-use crate::table::Dialect;
+use crate::table::{Dialect, is_workbook};
 
 /// The text lists this many parts or pieces; JSON has all.
 const SHOWN: usize = 30;
@@ -178,7 +180,7 @@ fn piece(piece: &Piece) -> Value {
     whole
 }
 
-pub(super) fn unimodular(args: &ModelArgs) -> Result<Report> {
+pub(super) fn unimodular(args: &Check) -> Result<Report> {
     let system = read_matrix(args)?;
     let answer = hyperdp_polyhedra::unimodular(&system)?;
     let mut report = Report::new(Exit::yes_if(matches!(answer, Unimodularity::Yes(_))));
@@ -205,10 +207,12 @@ pub(super) fn unimodular(args: &ModelArgs) -> Result<Report> {
     Ok(report)
 }
 
-/// The rows of a linear system, of a table, or of a text file in CMR's dense format.
-fn read_matrix(args: &ModelArgs) -> Result<LinearSystem> {
-    let path = &args.model;
-    if Format::of(path).is_some() {
+/// The rows of a linear system, of a table, or of a matrix that states its size.
+fn read_matrix(check: &Check) -> Result<LinearSystem> {
+    let (args, path) = (&check.model, &check.model.model);
+    let (given, extension) =
+        (check.matrix_format.as_deref().and_then(Layout::named), format_extension(path));
+    if given.is_none() && Format::of(path).is_some() {
         args.source()?;
         return match args.reader().read(path)? {
             Description::System(system) => Ok(system),
@@ -218,42 +222,31 @@ fn read_matrix(args: &ModelArgs) -> Result<LinearSystem> {
         };
     }
     if ["lexmat", "orbitope"].map(Some).contains(&path.to_str())
-        || ["json", "hdp"].contains(&&*format_extension(path))
+        || (given.is_none() && ["json", "hdp"].contains(&&*extension))
     {
         invalid!(
             "{}: --unimodular takes a linear system or a table; export this model first",
             path.display()
         );
     }
-    let dense = if format_extension(path) == "txt" { dense(&read_text(path)?) } else { None };
-    let (values, cols) = match dense {
-        Some((values, cols)) => {
-            if cols == 2 {
-                tracing::warn!(
-                    "{}: line 1 is read as the matrix's shape; name the file .csv if it is a row",
-                    path.display()
-                );
-            }
-            (values, cols)
+    let dialect = Dialect { trusts_numbers: true, ..args.table.dialect() };
+    let (mut bytes, named) = (read_bytes(path)?, |error: Error| error.at(title(path)));
+    if !is_workbook(&bytes) {
+        // Only a table has a header or labels.
+        let given = given
+            .or([dialect.header, dialect.labels].contains(&Some(true)).then_some(Layout::Table));
+        let (text, mut doubts) = (decode_text(bytes).map_err(named)?, Vec::new());
+        let stated = matrix::read(&text, given, &extension, &mut doubts).map_err(named)?;
+        doubts.iter().for_each(|doubt| tracing::warn!("{}: {doubt}", title(path)));
+        match stated {
+            Some(system) => return Ok(system),
+            None => bytes = text.into_bytes(),
         }
-        None => {
-            let table =
-                args.read_matrix(path, Dialect { trusts_numbers: true, ..args.table.dialect() })?;
-            (table.values, table.cols)
-        }
-    };
-    let mut system = LinearSystem::default();
-    (1..=cols).for_each(|number| _ = system.add_column(number.to_string(), Column::default()));
-    for (number, row) in (1..).zip(values.chunks(cols)) {
-        system.add_row(format!("{number}"), Bounds::FREE, row.iter().cloned().enumerate());
+    } else if given.is_some_and(|given| given != Layout::Table) {
+        invalid!("{}: a workbook is a table, and in neither of CMR's formats", title(path));
     }
-    Ok(system)
-}
-
-/// The entries and the width, if the text is two counts and then just that many numbers.
-fn dense(text: &str) -> Option<(Vec<Number>, usize)> {
-    let mut words = text.split_whitespace();
-    let [rows, cols]: [usize; 2] = [words.next()?.parse().ok()?, words.next()?.parse().ok()?];
-    let values: Vec<Number> = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;
-    (!values.is_empty() && rows.checked_mul(cols) == Some(values.len())).then_some((values, cols))
+    let table = args.shaped(path, read_table(path, bytes, dialect)?)?;
+    let shape @ (_, cols) = (table.rows(), table.cols);
+    let entries = table.values.into_iter().enumerate();
+    matrix::system(shape, entries.map(|(at, value)| (at / cols, at % cols, value)))
 }

@@ -8,6 +8,7 @@ mod files;
 mod fractions;
 mod limits;
 mod linked;
+mod matrix_files;
 mod points;
 mod published;
 mod solvers;
