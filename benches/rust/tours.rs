@@ -3,7 +3,7 @@
 //! Both get the example's own states, moves, bound and dominance, so only the engines differ.
 
 #[allow(dead_code)]
-#[path = "../../examples/tsptw.rs"]
+#[path = "tsptw.rs"]
 mod tsptw;
 
 use std::time::Duration;

@@ -29,7 +29,7 @@ mod lot_sizing;
 mod matrix_chain;
 #[path = "../symresack.rs"]
 mod symresack;
-#[path = "../tsptw.rs"]
+#[path = "../../benches/rust/tsptw.rs"]
 mod tsptw;
 #[path = "../two_stage.rs"]
 mod two_stage;
