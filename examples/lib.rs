@@ -1,5 +1,7 @@
 //! What the examples share: reading their arguments, and ending with a check and an export.
 
+mod tours;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::str::FromStr;
@@ -8,6 +10,7 @@ use std::time::Duration;
 use hyperdp_core::file::read_text;
 use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result, Status};
 use hyperdp_mip::Outcome;
+pub use tours::Tours;
 
 // The code in the README and the manual runs as this crate's doctests.
 #[cfg(doctest)]

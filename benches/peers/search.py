@@ -20,17 +20,17 @@ def answers(folder: str) -> list[list[str]]:
 
 
 def tours(folder: Path) -> None:
-    heading("Instance", "hyperdp", "DIDPPy's CABS", "rpid's CABS")
+    heading("Instance", "hyperdp, tuned", "hyperdp, the example", "DIDPPy's CABS", "rpid's CABS")
     times: list[list[float]] = []
     for name, published, *_ in answers("tsptw"):
-        tables, own, rpid = (
+        tables, own, example, rpid = (
             output(rust_benchmarks(), "tsptw", solver, DATA / "tsptw" / name, LIMIT)
-            for solver in ("tables", "search", "rpid")
+            for solver in ("tables", "search", "example", "rpid")
         )
         (folder / "tables.json").write_text(tables)
         didppy = peer("CABS-tours", folder / "tables.json", LIMIT, 1)
         times.append([])
-        for result in (json.loads(own), didppy, json.loads(rpid)):
+        for result in (json.loads(own), json.loads(example), didppy, json.loads(rpid)):
             optimum = result and result["objective"]
             unit = json.loads(tables)["unit"]
             assert optimum is None or round(optimum * unit, 2) == float(published), name
@@ -39,8 +39,8 @@ def tours(folder: Path) -> None:
     columns = list(zip(*times, strict=True))
     row("Proved", *(sum(spent < LIMIT for spent in column) for column in columns))
     proved = [own for own in times if min(own) < LIMIT]
-    ratios = (geometric_mean(own[at] / own[0] for own in proved) for at in range(3))
-    row("Time ÷ hyperdp's, geometric mean", *(f"{ratio:.3g}" for ratio in ratios))
+    ratios = (geometric_mean(own[at] / own[0] for own in proved) for at in range(len(columns)))
+    row("Time ÷ the tuned model's, geometric mean", *(f"{ratio:.3g}" for ratio in ratios))
 
 
 def cutting(folder: Path) -> None:

@@ -6,6 +6,7 @@ mod engine;
 mod knapsack;
 mod plain;
 mod tours;
+mod tsptw;
 mod tuned;
 
 use std::time::Instant;

@@ -1,26 +1,31 @@
-//! The `tsptw` example, by hyperdp's search and by the rpid crate's.
+//! Tours with time windows: the `tsptw` example, and its tuned model under two engines.
 //!
-//! Both get the example's own states, moves, bound and dominance, so only the engines differ.
+//! hyperdp's search and the rpid crate's get the same tuned states, moves, bound and dominance, so
+//! only the engines differ.
 
 #[allow(dead_code)]
-#[path = "tsptw.rs"]
-mod tsptw;
+#[path = "../../examples/tsptw.rs"]
+mod example;
 
 use std::time::Duration;
 
-use hyperdp_core::{Limits, Status};
+use hyperdp_core::{Found, Limits, Result, Status};
+use hyperdp_examples::Tours;
 
-use crate::timed;
+use crate::{timed, tsptw};
 
 /// Prints one solver's time and proved optimum as JSON, or else the `tables` that another needs.
 pub(crate) fn measure(solver: &str, file: &str, limit: f64) {
-    let instance = tsptw::read(&std::fs::read_to_string(file).unwrap()).unwrap();
+    let tours = Tours::read(&std::fs::read_to_string(file).unwrap()).unwrap();
+    let (instance, example) = (tsptw::Instance::new(&tours), example::tours(&tours));
+    let proved = |search: &dyn Fn() -> Result<Found>| {
+        let found =
+            Limits::current().with_time(Duration::from_secs_f64(limit)).run(search).unwrap();
+        found.solution.filter(|_| found.status == Status::Optimal)?.objective.to_i64()
+    };
     let solve = || match solver {
-        "search" => {
-            let limits = Limits::current().with_time(Duration::from_secs_f64(limit));
-            let found = limits.run(|| instance.solve()).unwrap().0;
-            found.solution.filter(|_| found.status == Status::Optimal)?.objective.to_i64()
-        }
+        "search" => proved(&|| instance.solve()),
+        "example" => proved(&|| example.solve()),
         #[cfg(feature = "rpid")]
         "rpid" if instance.windows.len() <= 64 => peer::solve::<1>(&instance, limit),
         #[cfg(feature = "rpid")]

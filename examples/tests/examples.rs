@@ -29,8 +29,10 @@ mod lot_sizing;
 mod matrix_chain;
 #[path = "../symresack.rs"]
 mod symresack;
-#[path = "../../benches/rust/tsptw.rs"]
+#[path = "../tsptw.rs"]
 mod tsptw;
+#[path = "../../benches/rust/tsptw.rs"]
+mod tuned_tsptw;
 #[path = "../two_stage.rs"]
 mod two_stage;
 

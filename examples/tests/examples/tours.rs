@@ -1,10 +1,11 @@
 //! The travelling salesman with time windows.
 
 use hyperdp_core::{Limits, Number, Status};
+use hyperdp_examples::Tours;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{published, tsptw};
+use crate::{published, tsptw, tuned_tsptw};
 
 /// The cost of a tour from the depot and back, straight from the file's numbers, if it is in time.
 fn cost(numbers: &[Number], tour: &[usize]) -> Option<Number> {
@@ -20,12 +21,21 @@ fn cost(numbers: &[Number], tour: &[usize]) -> Option<Number> {
 
 /// The status and the cost, once the tour is seen to have it.
 fn solved(text: &str) -> (Status, Option<Number>) {
-    let instance = tsptw::read(text).unwrap();
-    let (found, tour) = instance.solve().unwrap();
+    let instance = Tours::read(text).unwrap();
+    let found = tsptw::tours(&instance).solve().unwrap();
+    let visits = found.graph.states().rev().filter_map(|id| found.graph.state::<tsptw::Visit>(id));
+    let tour = Vec::from_iter(visits.map(|visit| visit.at));
     let numbers = Vec::from_iter(text.split_whitespace().map_while(|word| word.parse().ok()));
     let best = found.solution.map(|best| best.objective * &instance.unit);
     assert!(best.is_none() || (numbers[0] == tour.len() as i64 && cost(&numbers, &tour) == best));
     (found.status, best)
+}
+
+/// The same from the benchmarks' tuned model.
+fn solved_tuned(text: &str) -> (Status, Option<Number>) {
+    let instance = tuned_tsptw::Instance::new(&Tours::read(text).unwrap());
+    let found = instance.solve().unwrap();
+    (found.status, found.solution.map(|best| best.objective * &instance.unit))
 }
 
 #[test]
@@ -53,23 +63,29 @@ fn tours_match_every_order_where_detours_can_be_quicker() {
         let text = Vec::from_iter(numbers.iter().map(Number::to_string)).join(" ");
         let best = orders.iter().filter_map(|tour| cost(&numbers, tour)).min();
         feasible += usize::from(best.is_some());
-        assert_eq!(solved(&text).1, best, "{text}");
-        assert_eq!(tsptw::read(&text).unwrap().search::<1>().audit().unwrap(), None);
+        assert_eq!([solved(&text).1, solved_tuned(&text).1], [best.clone(), best], "{text}");
+        let instance = Tours::read(&text).unwrap();
+        assert_eq!(tsptw::tours(&instance).audit().unwrap(), None);
+        assert_eq!(tuned_tsptw::Instance::new(&instance).search::<1>().audit().unwrap(), None);
     }
     assert!((50..280).contains(&feasible));
-    assert!(tsptw::read("2\n0 1\n-1 0\n0 9\n0 9").is_err());
+    assert!(Tours::read("2\n0 1\n-1 0\n0 9\n0 9").is_err());
 }
 
 #[test]
 #[ignore = "needs the public instances"]
 fn tours_match_the_published_values() {
-    let mut proved = 0;
+    let mut proved = [0; 2];
     for (text, answer) in published("tsptw") {
-        // A limit on memory, unlike one on time, stops every machine at the same place.
-        let (status, best) = Limits::current().with_memory(64 << 20).run(|| solved(&text));
         let known: Number = answer[answer.len() - 2].parse().unwrap();
-        assert!(best.is_none_or(|best| best == known || (status == Status::Limit && best > known)));
-        proved += usize::from(status == Status::Optimal);
+        for (solve, proved) in [solved, solved_tuned].into_iter().zip(&mut proved) {
+            // A limit on memory, unlike one on time, stops every machine at the same place.
+            let (status, best) = Limits::current().with_memory(64 << 20).run(|| solve(&text));
+            assert!(
+                best.is_none_or(|best| best == known || (status == Status::Limit && best > known))
+            );
+            *proved += usize::from(status == Status::Optimal);
+        }
     }
-    assert!(proved >= 18, "{proved}");
+    assert!(proved[0] >= 18 && proved[1] >= 18, "{proved:?}");
 }
