@@ -172,9 +172,19 @@ fn two_stage_plates_hold_their_pieces_apart_and_meet_the_demands() {
             made[piece] += plan.copies.to_i64().unwrap() as u32;
         }
     }
-    let area: u32 = pieces.iter().map(|piece| piece.iter().product::<u32>()).sum();
     assert!(made.iter().zip(pieces).all(|(made, piece)| *made >= piece[2]));
-    assert!(optimum(&outcome).unwrap() >= area.div_ceil(wide * high).into());
+    // These optima are from HiGHS, on a model with a column for every strip and for every stack of
+    // strips. The pieces' area shows only that 20, 8 and 7 plates are needed.
+    assert_eq!(optimum(&outcome), Some(23));
+    for (text, plates) in [
+        ("4  30 20  17 11 7  13 9 9  8 12 11  11 6 14", 10),
+        ("5  25 25  14 13 5  9 14 8  12 7 13  6 10 10  19 4 6", 8),
+    ] {
+        assert_eq!(
+            optimum(&two_stage::cut(&two_stage::read(text).unwrap()).unwrap().1),
+            Some(plates)
+        );
+    }
     // A pinwheel would hold these four on one plate, but two stages of cuts cannot.
     assert_eq!(optimum(&two_stage::cut(&([3, 3], vec![[2, 1, 2], [1, 2, 2]])).unwrap().1), Some(2));
 }
