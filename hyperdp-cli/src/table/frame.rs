@@ -161,7 +161,12 @@ fn finds_labels(rows: &[Row<'_>], header: Option<&Row<'_>>, remarks: &mut Remark
     {
         return true;
     }
-    if first_column(rows).all(|cell| may_be_date(&cell.text)) {
+    let names_dates = |corner: &str| {
+        ["date", "day", "week", "month", "year"]
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(corner))
+    };
+    if corner.is_some_and(names_dates) || first_column(rows).all(|cell| may_be_date(&cell.text)) {
         remarks.doubts.push("the first column may hold dates, and is read as data: give --labels to skip it, or --no-labels to confirm".into());
     }
     if counts && rows.len() >= if header.is_some() { 3 } else { 5 } {

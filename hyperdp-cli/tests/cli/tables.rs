@@ -228,6 +228,7 @@ fn dates_and_times_name_rows_and_columns_but_are_no_costs() {
             assert_eq!(solve(&desk, table.replace('@', date).as_bytes(), "").code, 2, "{date}");
         }
     }
+    assert!(solve(&desk, b"Date,a\n46085,4\n46086,2", "").stderr.contains("may hold dates"));
     for slip in ["1.2.3", "4-1", "2026-13-01", "1:2"] {
         assert_eq!(solve(&desk, labelled.replace('@', slip).as_bytes(), "").code, 2, "{slip}");
     }
