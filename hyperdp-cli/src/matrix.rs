@@ -309,7 +309,7 @@ fn detect(text: &str, likely: Option<Layout>, doubts: &mut Vec<String>) -> Resul
     let (Some((top, first)), Some(rows @ 1..), Some(cols @ 1..)) =
         (lines(text).next(), words.next().and_then(count), words.next().and_then(count))
     else {
-        return Ok(None);
+        return refuse_titled(text, likely).map(|()| None);
     };
     let body = || lines(text).skip(1).map(|(_, line)| line);
     let is_labelled = |line: &str| line.starts_with(|c: char| c.is_alphabetic() || c == '"');
@@ -390,6 +390,28 @@ fn detect(text: &str, likely: Option<Layout>, doubts: &mut Vec<String>) -> Resul
         ));
     }
     Ok(Some(layout))
+}
+
+/// A table may have a title, so one above a matrix's size would turn that size into a row.
+fn refuse_titled(text: &str, likely: Option<Layout>) -> Result<()> {
+    let is_title =
+        |line: &&str| !line.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    let titles = text.split_inclusive('\n').take_while(is_title);
+    let (top, rest) = (titles.clone().count() + 1, &text[titles.map(str::len).sum()..]);
+    for layout in
+        [Layout::Dense, Layout::Sparse].into_iter().filter(|_| likely != Some(Layout::Table))
+    {
+        match Form::cmr(layout).parse(rest) {
+            Ok(((rows, cols), entries)) if rows.max(cols) > 1 && !entries.is_empty() => invalid!(
+                "line {top} looks like the size of a matrix in CMR's {} format: put `%` before the lines above it, \
+                 or give --matrix-format table if it is a row",
+                layout.name()
+            ),
+            Ok(_) | Err(Error::Invalid(_)) => {}
+            Err(limit) => return Err(limit),
+        }
+    }
+    Ok(())
 }
 
 /// Whether a table's lines, below the first, are much like the entries of a matrix of this size.

@@ -63,6 +63,7 @@ fn a_doubt_names_the_flag_that_settles_it() {
         ("2 1\n1 1", Some("dense")),
         ("3 3 0", Some("sparse")),
         ("2 2\n1 0\n0 1\n1 1", None),
+        ("my matrix\n2 2\n1 0\n0 1", None),
         ("2 3 3\n1 1 1\n2 3 1", None),
         ("2 3 2\n0 0 1\n1 2 1", None),
     ] {
