@@ -10,6 +10,7 @@ use hyperdp_core::{Limits, Number, Result, Variables, invalid};
 
 use crate::args::ModelArgs;
 use crate::model::single;
+use crate::report::printable;
 use crate::table::{self, Dialect, Mark, Remarks, Table};
 
 impl ModelArgs {
@@ -78,7 +79,9 @@ impl ModelArgs {
         let mut dense = vec![None; variables.len()];
         for (line, name, value) in rows {
             let unescaped = name.strip_prefix('\'').filter(|rest| needs_escape(rest));
-            match index.get(name.as_str()).or_else(|| index.get(unescaped?)) {
+            let (found, name) =
+                (index.get(name.as_str()).or_else(|| index.get(unescaped?)), printable(&name));
+            match found {
                 None => {
                     invalid!("{}: line {line}: the model has no variable `{name}`", path.display())
                 }

@@ -47,7 +47,11 @@ fn the_model_s_names_tell_rows_from_comments() {
     let run = desk.write("rt.csv", edited.replace(',', ";")).run(separate);
     assert_eq!((run.code, run.stderr.matches("warning").count()), (0, 1), "{}", run.stderr);
     assert!(run.stderr.contains("skipped as a comment: `#bolts;7`"));
-    for (table, fault) in [("", "no numbers"), ("bolts,1\nbolts,1", "has a value already")] {
+    for (table, fault) in [
+        ("", "no numbers"),
+        ("\u{1b}[32mx,1", "`\\u{1b}[32mx`"),
+        ("bolts,1\nbolts,1", "has a value already"),
+    ] {
         desk.write("rt.csv", table).refuses(separate, 2, fault);
     }
 }
