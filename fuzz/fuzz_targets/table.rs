@@ -15,7 +15,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let decimal = pick(2).map(|point| if point { Mark::Point } else { Mark::Comma });
     for dialect in [
         Dialect::default(),
-        Dialect { header: pick(0), labels: pick(1), decimal, comments: pick(3), allows_trailing: pick(4).is_some(), ..Dialect::default() },
+        Dialect {
+            header: pick(0),
+            labels: pick(1),
+            decimal,
+            comments: pick(3),
+            allows_trailing: pick(4).is_some(),
+            ..Dialect::default()
+        },
     ] {
         hyperdp_fuzz::with_text(bytes, |text| {
             let (table, _) = table::read(text.into(), dialect)?;
