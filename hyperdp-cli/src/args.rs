@@ -115,7 +115,7 @@ pub(crate) struct Common {
     /// Stop after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub(crate) time_limit: Option<Duration>,
-    /// Log what is being done
+    /// Log what is being done: for a search, its method, progress and statistics
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     pub(crate) verbose: u8,
 }

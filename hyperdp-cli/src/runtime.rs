@@ -22,6 +22,9 @@ const GRACE: Duration = Duration::from_millis(700);
 /// The program's own code and stacks, which `--max-memory` does not count.
 const BASE_MEMORY: u64 = 16 << 20;
 
+/// The target of log lines that have a layout of their own, and so get no prefix.
+pub(crate) const PLAIN: &str = "plain";
+
 /// Set by whichever thread gets to write the result.
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 /// Set only under `--json`: the status that a limit is reported as.
@@ -172,12 +175,13 @@ struct Logs(Instant);
 impl<S: tracing::Subscriber> Layer<S> for Logs {
     fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
         let mut line = match *event.metadata().level() {
-            tracing::Level::WARN | tracing::Level::ERROR => "warning:".to_owned(),
-            tracing::Level::INFO => "note:".to_owned(),
-            _ => format!("[{:8.3} s]", self.0.elapsed().as_secs_f64()),
+            _ if event.metadata().target() == PLAIN => String::new(),
+            tracing::Level::WARN | tracing::Level::ERROR => "warning: ".to_owned(),
+            tracing::Level::INFO => "note: ".to_owned(),
+            _ => format!("[{:8.3} s] ", self.0.elapsed().as_secs_f64()),
         };
         event.record(&mut |_: &tracing::field::Field, value: &dyn Debug| {
-            line += &format!(" {value:?}")
+            line += &format!("{value:?}")
         });
         let print = || _ = writeln!(io::stderr(), "{line}");
         BAR.get().map_or_else(print, |bar| bar.suspend(print));

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use hyperdp_core::linear::{LinearModel, LinearSystem};
 use hyperdp_core::{Number, Objective, Oracle, Result, Sense, Variables};
-use hyperdp_mip::{BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Status};
+use hyperdp_mip::{BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Stats, Status, Usage};
 use serde_json::{Value, json};
 
 use super::start::read_start;
@@ -14,6 +14,7 @@ use crate::args::{ModelArgs, Solve, Strategy};
 use crate::model::has_costs;
 use crate::report::{Exit, Report, nonzeros, object};
 use crate::rounding::brief;
+use crate::runtime::PLAIN;
 
 pub(super) fn constrained(
     args: &Solve,
@@ -94,10 +95,11 @@ fn run(
         Strategy::Oracle => hyperdp_mip::Strategy::Oracle,
         Strategy::Solver => hyperdp_mip::Strategy::Solver,
     };
-    let mut problem = problem
-        .with_strategy(strategy)
-        .with_gap(args.gap.unwrap_or(0.0))
-        .with_progress(progress(sense));
+    let problem = problem.with_strategy(strategy).with_gap(args.gap.unwrap_or(0.0));
+    let mut problem = match tracing::enabled!(tracing::Level::DEBUG) {
+        true => problem.with_log(|line| tracing::debug!(target: PLAIN, "{line}")),
+        false => problem.with_progress(progress(sense)),
+    };
     if let Some(path) = &args.start {
         problem = problem.with_start(read_start(path, &args.model, &variables, blocks)?);
     }
@@ -125,7 +127,27 @@ fn run(
         let duals: Vec<_> = names.zip(&outcome.duals).collect();
         report.line("duals:").listing(&duals).amounts("duals", |spell| object(&duals, spell));
     }
+    report.key("stats", stats(&outcome.stats));
     Ok((report, outcome))
+}
+
+fn stats(stats: &Stats) -> Value {
+    let list = |all: &[Usage]| {
+        Value::from_iter(all.iter().map(|Usage { name, calls, found, time, .. }| {
+            json!({"name": name, "calls": calls, "found": found, "seconds": time.as_secs_f64()})
+        }))
+    };
+    json!({
+        "method": stats.method,
+        "nodes": stats.nodes,
+        "columns": stats.columns,
+        "cuts": stats.cuts,
+        "seconds": stats.time.as_secs_f64(),
+        "subproblems": list(&stats.subproblems),
+        "separators": list(&stats.separators),
+        "heuristics": list(&stats.heuristics),
+        "branching_rules": list(&stats.branching_rules),
+    })
 }
 
 /// Adds each block's plans.

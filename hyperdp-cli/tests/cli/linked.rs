@@ -248,3 +248,18 @@ fn a_search_ends_where_unlimited_copies_can_make_up_for_any_choice() {
     // Two copies, with three of the four tails on the cheap arc.
     assert_eq!(desk.json("solve b.json --subject-to b.lp --time-limit 20", 0)["objective"], 24);
 }
+
+#[test]
+fn a_search_shows_its_method_its_progress_and_its_statistics() {
+    let (desk, command) = (Desk::new(), "solve bins.json --subject-to demand.lp");
+    let stats = &desk.json(command, 0)["stats"];
+    assert!(stats["nodes"].as_u64() > Some(0) && stats["seconds"].as_f64() > Some(0.0));
+    assert_eq!((&stats["columns"], &stats["cuts"]), (&stats["subproblems"][0]["found"], &0.into()));
+    let (quiet, verbose) = (desk.run(command), desk.run(&format!("{command} -v")));
+    assert_eq!((quiet.stderr.as_str(), &quiet.stdout), ("", &verbose.stdout));
+    for expected in
+        ["method: branch and price", "incumbent", "0.00%", "  block `bin`, ", "  diving"]
+    {
+        assert!(verbose.stderr.contains(expected), "{expected}: {}", verbose.stderr);
+    }
+}
