@@ -29,7 +29,8 @@ macro_rules! in_vectors {
 
             #[inline(always)]
             fn with_simd<S: Simd>(self, simd: S) -> usize {
-                if size_of::<S::$Vector>() == 64 {
+                // As a constant, it keeps the other branch from being compiled.
+                if const { size_of::<S::$Vector>() == 64 } {
                     self.0.run::<_, $rows, $vectors>(Vectors(simd), self.1)
                 } else {
                     self.0.run::<_, 4, 2>(Vectors(simd), self.1)

@@ -46,11 +46,12 @@ impl<L: Lane> Task<'_, L> {
         prunes: bool,
     ) -> usize {
         let mut kernel = Kernel::<U, ROWS, VECTORS> { unit, prunes, steps: 0, best_middle: 0 };
+        let factors =
+            if let Self::Product { left, right, .. } = self { Some((left, right)) } else { None };
         match self {
-            Self::Product { left, right, shift, out } => {
-                kernel.product(Some((left, right)), shift, out)
+            Self::Product { shift, out, .. } | Self::Seal { shift, out } => {
+                kernel.product(factors, shift, out)
             }
-            Self::Seal { shift, out } => kernel.product(None, shift, out),
             Self::PathsTo { edges, toll, out } => kernel.paths_to(edges, toll, out),
             Self::PathsFrom { edges, toll, start, out } => {
                 kernel.paths_from(edges, toll, start, out)

@@ -3,6 +3,8 @@
 //! A path with at least as many edges as vertices waits at some vertex, and may as well do all its
 //! waiting at one: its *anchor*. That gives any such power in three products' work.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
 
 use super::chain::addition_chain;
@@ -152,13 +154,18 @@ impl<L: Dispatch> Workspace<L> {
         task: impl Fn(J) -> Task<'a, L> + Sync,
     ) -> Result<()> {
         let (limits, prunes) = (&self.limits, self.prunes);
-        let jobs = jobs.take_while(|_| size <= TILE || limits.check().is_ok());
-        let run = |job| L::execute(task(job), prunes);
-        let layers: usize =
-            if is_shared(size) { jobs.par_bridge().map(&run).sum() } else { jobs.map(run).sum() };
+        let jobs = Mutex::new(jobs.take_while(|_| size <= TILE || limits.check().is_ok()).fuse());
+        let next = || jobs.lock().expect("nothing panics while it is held").next();
+        let run = || std::iter::from_fn(next).map(|job| L::execute(task(job), prunes)).sum();
+        let layers = if is_shared(size) { on_all_threads(&run) } else { run() };
         self.steps += (layers * TILE * TILE) as f64;
         limits.check()
     }
+}
+
+/// It takes no type, so that rayon's plumbing is compiled once and not for each task and lane.
+fn on_all_threads(run: &(dyn Fn() -> usize + Sync)) -> usize {
+    (0..rayon::current_num_threads()).into_par_iter().map(|_| run()).sum()
 }
 
 /// The steps of a product of tables of these widths, whose entries are needed up to `longest`.

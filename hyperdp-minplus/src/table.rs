@@ -161,6 +161,12 @@ impl<L: Lane> Pool<L> {
     pub(super) fn take(&mut self, ends: impl Iterator<Item = usize>, reach: usize) -> Table<L> {
         let mut table = self.0.pop().unwrap_or_default();
         table.outline.set(ends, reach);
+        Self::make_room(&mut table);
+        table
+    }
+
+    /// Apart from `take`, so that it is compiled once for each lane.
+    fn make_room(table: &mut Table<L>) {
         let count = table.outline.tile_count();
         if table.tiles.len() < count {
             // Room for a whole triangle costs nothing until it is touched, and saves copying.
@@ -177,7 +183,6 @@ impl<L: Lane> Pool<L> {
             table.tiles.resize(count, Tile::INFINITE);
             table.envelopes.resize(count, Envelope::NONE);
         }
-        table
     }
 
     pub(super) fn give(&mut self, table: Table<L>) {

@@ -18,7 +18,11 @@ fn every_verdict_says_why() {
         [&empty["conflict"], &empty["within_rounding"]],
         [&json!({"p": "-1", "q": "3"}), &json!(true)]
     );
-    assert!(desk.run("check empty-by-rounding.lp").stdout.contains("conflict by only 1e-12"));
+    assert!(
+        desk.run("check empty-by-rounding.lp")
+            .stdout
+            .contains("conflict by only 3.333333333333333e-13")
+    );
     desk.write(
         "low.lp",
         "st\n need: x + y >= 3\n other: x - y <= 9\nbounds\n x <= 1\n y <= 1\nend",

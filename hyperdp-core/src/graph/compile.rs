@@ -51,7 +51,8 @@ impl Hypergraph {
     where
         S: Clone + Eq + Hash + Debug + Send + Sync + 'static,
     {
-        Self::compile(&Closure::new(root, variables, arcs))
+        // One call for each state costs nothing, and `explore` is then compiled once for each type of state.
+        Self::compile(&Closure::new(root, variables, &arcs as &dyn Fn(&S, &mut Arcs<S>)))
     }
 }
 

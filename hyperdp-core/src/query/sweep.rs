@@ -1,6 +1,7 @@
 //! The topological sweep.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
@@ -49,17 +50,28 @@ impl Hypergraph {
             limits.check()?;
             let (below, rest) = values.split_at_mut(level.start);
             let chunk = level.len().div_ceil(8 * rayon::current_num_threads());
-            let chunks = rest[..level.len()].par_chunks_mut(chunk).enumerate();
-            let failed = chunks.find_map_first(|(index, slots)| {
-                (level.start + index * chunk..).zip(slots).find_map(|(state, slot)| {
-                    value_of(state, below).map(|value| *slot = value).is_none().then_some(state)
+            let chunks = Mutex::new(rest[..level.len()].chunks_mut(chunk).enumerate());
+            let next = || chunks.lock().expect("nothing panics while it is held").next();
+            let first_failure = || {
+                std::iter::from_fn(next).find_map(|(index, slots)| {
+                    (level.start + index * chunk..).zip(slots).find_map(|(state, slot)| {
+                        value_of(state, below).map(|value| *slot = value).is_none().then_some(state)
+                    })
                 })
-            });
-            if let Some(state) = failed {
+            };
+            if let Some(state) = least_of_all_threads(&limits, &first_failure) {
                 return Err(overflow(state));
             }
             done = level.end;
         }
         in_turn(done..self.state_count(), values)
     }
+}
+
+/// It takes no type, so that rayon's plumbing is compiled once and not for each semiring.
+fn least_of_all_threads(
+    limits: &Limits,
+    run: &(dyn Fn() -> Option<usize> + Sync),
+) -> Option<usize> {
+    (0..rayon::current_num_threads()).into_par_iter().filter_map(|_| limits.run(run)).min()
 }
