@@ -109,7 +109,11 @@ fn solve<'g, W: Machine>(
         Some(solver) => solver,
         None => slot.insert(Solver::new(graph)?),
     };
-    let Some(Ok(value)) = solver.solve_with(sense, costs, is_in_pool)?.map(W::try_into) else {
+    let value = match is_in_pool {
+        true => solver.solve(sense, costs)?,
+        false => solver.solve_on_this_thread(sense, costs)?,
+    };
+    let Some(Ok(value)) = value.map(W::try_into) else {
         return Ok(None);
     };
     Ok(Some((
