@@ -26,6 +26,17 @@ pub struct LinearSystem {
     entries: Vec<Vec<(usize, Number)>>,
     row_names: Vec<String>,
     rows: Vec<Bounds>,
+    assumed: Assumed,
+}
+
+/// For each column, whether its bounds are only a default. Systems that differ in that are equal.
+#[derive(Clone, Debug, Default, Eq)]
+struct Assumed(Vec<bool>);
+
+impl PartialEq for Assumed {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl LinearSystem {
@@ -52,7 +63,20 @@ impl LinearSystem {
         self.column_names.push(name.into());
         self.columns.push(column);
         self.entries.push(Vec::new());
+        self.assumed.0.push(false);
         self.columns.len() - 1
+    }
+
+    /// Whether the column is only at least 0, and that by default: the LP and MPS readers assume so
+    /// where a file gives no bound. A misspelt name looks like this. It takes no part in equality.
+    pub fn has_assumed_bound(&self, column: usize) -> bool {
+        self.assumed.0[column] && self.columns[column].bounds == Bounds::NON_NEGATIVE
+    }
+
+    /// Records whether the column [has an assumed bound](Self::has_assumed_bound), for a reader of
+    /// another format.
+    pub fn set_assumed_bound(&mut self, column: usize, is_assumed: bool) {
+        self.assumed.0[column] = is_assumed;
     }
 
     /// Adds a row with `terms`, each a column and a coefficient, and returns its index.

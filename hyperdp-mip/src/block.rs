@@ -20,7 +20,6 @@ pub struct Block<'a> {
     pub(crate) prefix: String,
     pub(crate) hull: bool,
     pub(crate) renamed: Option<Variables>,
-    pub(crate) beside: Vec<String>,
 }
 
 impl<'a> Block<'a> {
@@ -35,7 +34,6 @@ impl<'a> Block<'a> {
             prefix: String::new(),
             hull: false,
             renamed: None,
-            beside: Vec::new(),
         }
     }
 
@@ -77,16 +75,6 @@ impl<'a> Block<'a> {
     #[must_use]
     pub fn rename(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.renamed = Some(Variables::named(names));
-        self
-    }
-
-    /// Says that the rows are meant to have variables of their own with these names.
-    ///
-    /// Otherwise one with no cost draws a warning if it is free, or if it is only at least 0, since
-    /// that is what an LP or MPS file makes of a misspelt name.
-    #[must_use]
-    pub fn beside(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.beside = names.into_iter().map(Into::into).collect();
         self
     }
 

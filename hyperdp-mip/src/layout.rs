@@ -1,6 +1,6 @@
 //! The blocks and rows as the user gave them, with their variables matched by name.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use hyperdp_core::linear::{Bounds, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Result, Sense, Variables, invalid};
 
@@ -164,7 +164,7 @@ impl<'a> Layout<'a> {
                 None => Some(format!("`{name}` is in no row and no block; is that a typo?")),
                 Some(&(row, _)) => is_loose[column].then(|| {
                     format!(
-                        "no block adds to `{name}`, and it has no cost and no upper bound, so it can \
+                        "no block adds to `{name}`, and it was given no cost and no bound, so it can \
                          supply anything in the row `{}`; is that a typo?",
                         self.rows.row_name(row).as_str()
                     )
@@ -181,13 +181,11 @@ impl<'a> Layout<'a> {
     /// For each column, whether nothing that the user wrote holds it: no block, bound or definition.
     fn loose_columns(&self) -> Vec<bool> {
         let (rows, terms) = (self.rows, self.rows.row_terms());
-        let meant: HashSet<&String> = self.blocks.iter().flat_map(|block| &block.beside).collect();
         let mut is_loose = vec![false; self.places.len()];
         for &column in &self.own {
-            let bounds = &rows.columns()[column].bounds;
-            // A file puts 0 below a variable of which it says nothing. A row may stand for a bound.
-            is_loose[column] = (*bounds == Bounds::NON_NEGATIVE || *bounds == Bounds::default())
-                && !meant.contains(&rows.column_names()[column])
+            let is_free = rows.columns()[column].bounds == Bounds::FREE;
+            // A row may stand for a bound.
+            is_loose[column] = (is_free || rows.has_assumed_bound(column))
                 && rows.column_terms(column).iter().all(|entry| terms[entry.0].len() > 1);
         }
         // `load - a - b = 0` defines a `load` that other rows use. Where none does, or where the

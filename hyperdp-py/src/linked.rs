@@ -35,7 +35,6 @@ pub(crate) struct Part {
     hull: bool,
     name: Option<String>,
     renamed: Option<Vec<String>>,
-    beside: Vec<String>,
 }
 
 impl Part {
@@ -46,7 +45,7 @@ impl Part {
             Native::Plugin(plugin) => Block::new(plugin.get().oracle(), &objective),
         };
         let block = self.name.iter().fold(block.prefix(&self.prefix).hull(self.hull), Block::name);
-        let block = self.renamed.iter().fold(block.beside(&self.beside), Block::rename);
+        let block = self.renamed.iter().fold(block, Block::rename);
         match self.copies {
             (least, Some(most)) => block.copies(least..=most),
             (least, None) => block.copies(least..),

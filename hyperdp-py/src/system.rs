@@ -59,6 +59,7 @@ impl Polyhedron {
         columns: Vec<(Named, Exact, bool)>,
         entries: (Vec<usize>, Vec<usize>, Numbers),
         objective: (bool, Exact),
+        has_default_bounds: bool,
     ) -> Self {
         let ((in_rows, in_columns, values), (maximize, offset)) = (entries, objective);
         let mut system = LinearSystem::default();
@@ -67,7 +68,8 @@ impl Polyhedron {
             system.add_row(name, bounds(lower, upper), []);
         }
         for ((name, lower, upper), cost, integer) in columns {
-            system.add_column(name, Column::new(bounds(lower, upper), cost.0, integer));
+            let at = system.add_column(name, Column::new(bounds(lower, upper), cost.0, integer));
+            system.set_assumed_bound(at, has_default_bounds);
         }
         for ((row, column), value) in in_rows.into_iter().zip(in_columns).zip(values.0) {
             system.add_term(row, column, value);
@@ -88,7 +90,8 @@ impl Polyhedron {
         let (old, mut system) = (self.system()?, LinearSystem::default());
         (system.sense, system.offset) = (old.sense, old.offset.clone());
         for (name, column) in names.into_iter().zip(old.columns()) {
-            system.add_column(name, column.clone());
+            let at = system.add_column(name, column.clone());
+            system.set_assumed_bound(at, old.has_assumed_bound(at));
         }
         for (row, terms) in old.row_terms().into_iter().enumerate() {
             system.add_row(old.row_name(row).as_str(), old.row(row), terms);

@@ -157,3 +157,24 @@ def test_a_start_may_be_plans():
     ]:
         with pytest.raises(ValueError, match=message):
             solve_linked(both, demands, start=start)
+
+
+MPS = "NAME\nROWS\n N obj\n G need\nCOLUMNS\n x need 1\n s need 1\nRHS\n rhs need 1\n{}ENDATA\n"
+
+
+@pytest.mark.parametrize(
+    "name, text, warns",
+    [
+        ("rows.lp", "st\n need: x + s >= 1\nEnd", True),
+        ("rows.lp", "st\n need: x + s >= 1\nBounds\n s free\nEnd", True),
+        ("rows.lp", "st\n need: x + s >= 1\nBounds\n s >= 0\nEnd", False),
+        ("rows.mps", MPS.format(""), True),
+        ("rows.mps", MPS.format("BOUNDS\n LO b s 0\n"), False),
+        ("rows.mps", MPS.format("BOUNDS\n PL b s\n"), False),
+    ],
+)
+def test_a_bound_counts_if_the_file_states_it(name, text, warns, tmp_path, recwarn):
+    (tmp_path / name).write_text(text)
+    model = hyperdp.compile(0, lambda _: [Arc(), Arc(cost=1, adds={"x": 1})])
+    assert hyperdp.solve_linked(model, tmp_path / name).objective == 0
+    assert ["no block adds to `s`" in str(own.message) for own in recwarn] == [True] * warns

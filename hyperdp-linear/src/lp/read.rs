@@ -7,7 +7,7 @@ use super::keywords::{self, Section};
 use super::tokens::{Dialect, Kind, Token, Tokens, is_standard, is_word};
 use crate::conventions::Reading;
 use crate::literals::{Literals, Side, is_infinity};
-use crate::{Bounds, Column, LinearModel, LinearSystem};
+use crate::{Bounds, Column, LinearSystem};
 use hyperdp_base::{Limits, Number, Result, excerpt, invalid};
 
 /// Reads the text of an LP file. Numbers are read exactly, and errors name the line.
@@ -207,6 +207,7 @@ impl<'a> Parser<'a> {
             self.constrain(&mut bounds, relation, &side)?;
         }
         self.system.columns_mut()[column].bounds = bounds;
+        self.system.set_assumed_bound(column, false);
         Ok(())
     }
 
@@ -335,8 +336,10 @@ impl<'a> Parser<'a> {
                 excerpt(name)
             ));
         }
-        self.columns.insert(name, self.system.column_count());
-        Ok(self.system.add_column(name, Column::new(Bounds::NON_NEGATIVE, 0, false)))
+        let column = self.system.add_column(name, Column::new(Bounds::NON_NEGATIVE, 0, false));
+        self.system.set_assumed_bound(column, true);
+        self.columns.insert(name, column);
+        Ok(column)
     }
 
     fn constrain(&mut self, bounds: &mut Bounds, relation: Kind, side: &Side) -> Result<()> {

@@ -191,7 +191,10 @@ impl<'a> Reader<'a> {
             Some((current, column)) if current == name => column,
             _ => *self.columns.entry(name).or_insert_with(|| {
                 self.given.push([false; 2]);
-                self.system.add_column(name, Column::new(Bounds::NON_NEGATIVE, 0, self.in_integers))
+                let new = Column::new(Bounds::NON_NEGATIVE, 0, self.in_integers);
+                let column = self.system.add_column(name, new);
+                self.system.set_assumed_bound(column, true);
+                column
             }),
         };
         self.current = Some((name, column));
@@ -300,6 +303,7 @@ impl<'a> Reader<'a> {
         }
         column.integer |= matches!(kind.as_str(), "UI" | "LI" | "BV");
         self.given[index][1] = true;
+        self.system.set_assumed_bound(index, false);
         Ok(())
     }
 

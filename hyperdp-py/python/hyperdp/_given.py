@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from . import _native, _solvers
@@ -22,8 +22,6 @@ class Given:
     has_floats: bool = False
     is_printed: bool = False
     """The keys are a file's or a tool's names."""
-    bounded: list[str] = field(default_factory=list)
-    """The names of the variables that are no model's, and whose bounds the caller gave."""
 
     @property
     def variables(self) -> Variables:
@@ -73,15 +71,11 @@ def of_rows(
         ],
         (in_rows, [places[key] for key in in_columns], values),
         (maximize if entries.maximize is None else entries.maximize, entries.offset),
+        entries.has_default_bounds,
     )
-    bounded = [
-        name
-        for name, (key, (low, *_)) in zip(names, entries.columns.items(), strict=True)
-        if key not in found and not entries.has_default_bounds and finite(low, -1) is not None
-    ]
     floats = has_floats([own[2] for own in entries.columns.values()])
     floats |= isinstance(rows, System) and has_floats([rows.constant])
-    return Given(native, keys, entries.row_keys, floats, bool(entries.spell), bounded)
+    return Given(native, keys, entries.row_keys, floats, bool(entries.spell))
 
 
 def _of_file(file: File, model: Variables | None) -> Given:

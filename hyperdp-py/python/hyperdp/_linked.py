@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import importlib.util
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from . import _native
@@ -30,7 +30,6 @@ class Part:
     hull: bool = False
     name: str | None = None
     renamed: list[str] | None = None
-    beside: Sequence[str] = ()
 
 
 def link(parts: list[Part], rows: Any, maximize: bool) -> tuple[list[Part], Variables, Given]:
@@ -44,9 +43,7 @@ def link(parts: list[Part], rows: Any, maximize: bool) -> tuple[list[Part], Vari
             dataclasses.replace(part, renamed=[names[key] for key in keys])
             for part, keys in zip(parts, by_part, strict=True)
         ]
-    given = of_rows(rows, totals, maximize)
-    first = [dataclasses.replace(part, beside=given.bounded) for part in parts[:1]]
-    return first + parts[1:], totals, given
+    return parts, totals, of_rows(rows, totals, maximize)
 
 
 def _totals(parts: list[Part]) -> tuple[Variables, list[list[Hashable]]]:

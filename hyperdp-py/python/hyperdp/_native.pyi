@@ -89,6 +89,7 @@ class Polyhedron:
         columns: list[tuple[_Named, Any, bool]],
         entries: tuple[list[int], list[int], _Costs],
         objective: tuple[bool, Any],
+        has_default_bounds: bool,
     ) -> Polyhedron: ...
     @staticmethod
     def of_points(names: list[str], given: Sequence[Sequence[_Costs]]) -> Polyhedron: ...
