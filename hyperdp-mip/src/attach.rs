@@ -19,12 +19,32 @@ pub struct Attached<'a> {
 }
 
 impl<'a> Attached<'a> {
-    /// Fails if no variable matches, or if the user's system has an objective of the other sense.
+    /// Fails if no variable matches, if two columns name one variable, or if the user's system has an
+    /// objective of the other sense.
+    ///
+    /// ```
+    /// use hyperdp_core::linear::{Column, LinearSystem};
+    /// use hyperdp_core::{Hypergraph, Sense, Variables};
+    /// use hyperdp_mip::Attached;
+    ///
+    /// let unit = Hypergraph::from_fn((), Variables::named(["on"]), |_, arcs| _ = arcs.arc([]).add(0, 1))?;
+    /// let (mut user, objective) = (LinearSystem::default(), Sense::Minimize.into());
+    /// user.add_column("on", Column::default());
+    /// assert!(Attached::new(&user, unit.formulation(&objective)?).is_ok());
+    /// user.add_column("on", Column::default());
+    /// let refusal = Attached::new(&user, unit.formulation(&objective)?).err().unwrap();
+    /// assert!(refusal.to_string().contains("two columns are named `on`"));
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
     pub fn new(user: &'a LinearSystem, formulation: Formulation<'a>) -> Result<Self> {
         require_same_sense(user, formulation.sense())?;
         let matches = match_names(user, formulation.variables())?;
         let mut is_matched = vec![false; formulation.variables().len()];
-        matches.iter().flatten().for_each(|&variable| is_matched[variable] = true);
+        for (name, variable) in user.column_names().iter().zip(&matches) {
+            if variable.is_some_and(|variable| std::mem::replace(&mut is_matched[variable], true)) {
+                invalid!("two columns are named `{name}`, which is one variable of the model");
+            }
+        }
         let unmatched = (0..is_matched.len()).filter(|&variable| !is_matched[variable]).collect();
         Ok(Self { user, formulation, matches, unmatched })
     }
@@ -55,12 +75,14 @@ pub(crate) fn match_names(
     user: &LinearSystem,
     variables: &Variables,
 ) -> Result<Vec<Option<usize>>> {
-    let mut columns: HashMap<&str, usize> =
-        user.column_names().iter().map(String::as_str).zip(0..).collect();
-    let mut matches = vec![None; user.column_count()];
+    let mut named: HashMap<&str, Option<usize>> =
+        user.column_names().iter().map(|name| (name.as_str(), None)).collect();
     for (variable, name) in variables.names().enumerate() {
-        columns.remove(&*name).into_iter().for_each(|column| matches[column] = Some(variable));
+        if let Some(found) = named.get_mut(&*name) {
+            found.get_or_insert(variable);
+        }
     }
+    let matches = Vec::from_iter(user.column_names().iter().map(|name| named[name.as_str()]));
     if matches.iter().all(Option::is_none) {
         let few = |names: Vec<String>| {
             if names.is_empty() { "none".to_owned() } else { names.join(", ") }
