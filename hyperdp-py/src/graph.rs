@@ -183,6 +183,16 @@ impl Graph {
         call(py, || self.graph.count().map(Exact))
     }
 
+    fn count_within(
+        &self,
+        py: Python<'_>,
+        costs: Numbers,
+        maximize: bool,
+        value: Exact,
+    ) -> PyResult<Exact> {
+        call(py, || self.graph.count_within(&objective(costs, maximize), value.0).map(Exact))
+    }
+
     fn reduce(&self, py: Python<'_>) -> PyResult<Self> {
         call(py, || self.graph.reduce().map(Self::from))
     }

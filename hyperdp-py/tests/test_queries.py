@@ -373,3 +373,22 @@ def test_the_examples():
     best = (loads.transpose(0, 2, 1) @ jobs).max(1).min()
     plain, ordered = (scip["schedule"](jobs, 4, ordered=own) for own in (False, True))
     assert plain[0] == ordered[0] == best and ordered[1] < plain[1]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_counting_within_a_value_agrees_with_enumeration(sign):
+    model, costs = knapsack(), [Fraction(profit, 2) for profit in PROFITS]
+    values = [np.dot(packing, costs) for packing in packings()]
+    for within in (Fraction(step, 4) for step in range(-1, 50)):
+        expected = sum(sign * value >= sign * within for value in values)
+        assert model.count(costs, within=within, maximize=sign > 0) == expected
+    with pytest.raises(TypeError, match="go with `within`"):
+        model.count(costs)
+
+
+def test_counting_within_leaves_out_the_worse_solutions_that_pruning_keeps():
+    def dice(state):
+        return [Arc("die", "die")] if state == "two" else [Arc(cost=pips) for pips in range(1, 7)]
+
+    pruned = hyperdp.Search("two", dice, maximize=True).compile_within(11)
+    assert (pruned.count(), pruned.count(within=11)) == (4, 3)

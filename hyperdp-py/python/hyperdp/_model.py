@@ -166,8 +166,15 @@ class Model:
         )
         return [self._solution(own, floats) for own in found]
 
-    def count(self) -> int:
-        """The exact number of derivations."""
+    def count(self, costs: Any = None, *, within: Any = None, maximize: bool | None = None) -> int:
+        """The exact number of derivations, or of those whose objective is `within` or better.
+
+        The work grows with the number of different objectives between the optimum and `within`.
+        """
+        if within is not None:
+            return self._graph.count_within(*self._objective(costs, maximize), within)
+        if costs is not None or maximize is not None:
+            raise TypeError("`costs` and `maximize` go with `within`, the worst objective to count")
         return self._graph.count()
 
     def best_through(
@@ -187,7 +194,11 @@ class Model:
         return Expectations(means[0], np.array(means[1]), self._keys.named(enumerate(means[2])))
 
     def filter(self, bound: Any, costs: Any = None, *, maximize: bool | None = None) -> Model:
-        """The smallest model that keeps every solution that is `bound` or better."""
+        """The smallest model that keeps every solution that is `bound` or better.
+
+        Their arcs may combine into worse ones too, which a plain `count` includes. To leave those
+        out, use ``count(costs, within=bound)``.
+        """
         return self._with_graph(self._graph.filter(*self._objective(costs, maximize), bound))
 
     def reduce(self) -> Model:

@@ -142,7 +142,8 @@ class Search:
     def compile_within(self, value: Any) -> Model:
         """The smallest model with every solution that is `value` or better. It uses no dominance.
 
-        The search's costs and sense become its defaults.
+        The search's costs and sense become its defaults. It may hold worse solutions too, which a
+        plain `Model.count` includes. To leave those out, use ``count(within=value)``.
         """
         graph, floats = self._recurrence.native.compile_within(self._goal(), value)
         return self._recurrence.model(graph, floats, self._costs, self._maximize)
