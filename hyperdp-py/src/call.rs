@@ -4,7 +4,8 @@ use std::alloc::System;
 use std::cell::RefCell;
 use std::fmt::Debug;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use hyperdp_core::{Error, Limits, Metered, Result};
@@ -82,33 +83,67 @@ fn pool() -> PyResult<&'static ThreadPool> {
     Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
 }
 
+type Errand<'a> = Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send + 'a>;
+
+/// The thread that made a call. Python code belongs there, where Ctrl-C arrives and where the user's
+/// thread-local state is.
+pub(crate) struct Caller<'a>(mpsc::Sender<Errand<'a>>);
+
+impl<'a> Caller<'a> {
+    /// Waits while it runs `errand`. An exception stops the work, and the call then raises it.
+    pub(crate) fn run<T: Send + 'a>(
+        &self,
+        errand: impl FnOnce(Python<'_>) -> PyResult<T> + Send + 'a,
+    ) -> Result<T> {
+        let (sender, receiver) = mpsc::channel();
+        _ = self.0.send(Box::new(move |py| errand(py).map(|value| _ = sender.send(value))));
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(5)) {
+                // The errand may itself call hyperdp, and this may be the pool's only thread.
+                Err(RecvTimeoutError::Timeout) => _ = rayon::yield_now(),
+                answer => return answer.map_err(|_| Error::Interrupted),
+            }
+        }
+    }
+}
+
 pub(crate) fn call<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
+    call_with(py, |_| work())
+}
+
+pub(crate) fn call_with<'a, T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&Caller<'a>) -> Result<T> + Send,
+) -> PyResult<T> {
     let (stop, warnings) = (Arc::new(AtomicBool::new(false)), Warnings::default());
     let (limits, pool) = (limits().with_stop_flag(Arc::clone(&stop)), pool()?);
     let subscriber = tracing_subscriber::registry().with(warnings.clone());
-    let (mut result, mut signal) = (None, None);
+    let (mut result, mut raised) = (None, None);
     py.detach(|| {
         pool.in_place_scope(|scope| {
-            // Nothing is sent: dropping the sender tells that the work has ended.
-            let (running, ended) = mpsc::channel::<()>();
+            let (sender, errands) = mpsc::channel();
             scope.spawn(|_| {
-                result = Some(tracing::subscriber::with_default(subscriber, || limits.run(work)));
-                drop(running);
+                // Dropping it tells that the work has ended.
+                let caller = Caller(sender);
+                let work = || limits.run(|| work(&caller));
+                result = Some(tracing::subscriber::with_default(subscriber, work));
             });
-            while signal.is_none()
-                && ended.recv_timeout(Duration::from_millis(50))
-                    == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                signal = Python::attach(|py| py.check_signals()).err();
+            while raised.is_none() {
+                raised = match errands.recv_timeout(Duration::from_millis(50)) {
+                    Ok(errand) => Python::attach(|py| errand(py).and_then(|()| py.check_signals())),
+                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals()),
+                    Err(RecvTimeoutError::Disconnected) => break,
+                }
+                .err();
             }
             stop.store(true, Ordering::Relaxed);
         });
     });
-    if let Some(signal) = signal {
-        return Err(signal);
+    if let Some(raised) = raised {
+        return Err(raised);
     }
     let messages =
         std::mem::take(&mut *warnings.0.lock().expect("nothing panics while it is held"));

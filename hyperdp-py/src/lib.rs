@@ -10,6 +10,7 @@ mod graph;
 mod linked;
 mod machine;
 mod names;
+mod outside;
 mod plugin;
 mod recurrence;
 mod state;

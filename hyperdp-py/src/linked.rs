@@ -2,20 +2,18 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use hyperdp_core::linear::{LinearModel, LinearSystem};
-use hyperdp_core::{Error, Limits, Number, Objective, Result, Sense, Status, invalid};
-use hyperdp_mip::{Answer, Block, BlocksFile, Linked, MipSolver, Plan, Start, Strategy};
+use hyperdp_core::linear::LinearModel;
+use hyperdp_core::{Number, Objective, Result, Sense, invalid};
+use hyperdp_mip::{Block, BlocksFile, Linked, Plan, Start, Strategy};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyCFunction;
 
-use crate::arrays::Columns;
-use crate::call::call;
+use crate::call::{call, call_with};
 use crate::exact::{Exact, Numbers, exact, sparse};
 use crate::found::{Found, Trail};
 use crate::graph::Graph;
+use crate::outside::Outside;
 use crate::plugin::Plugin;
 use crate::system::Polyhedron;
 
@@ -66,35 +64,6 @@ impl Part {
     }
 }
 
-/// A Python function from columns, a sense, seconds and a test for Ctrl-C to a status, values and a bound.
-struct Outside(Py<PyAny>);
-
-impl MipSolver for Outside {
-    fn name(&self) -> &str {
-        "HiGHS"
-    }
-
-    fn solve(&self, system: &LinearSystem, time: Option<Duration>) -> Result<Answer> {
-        let (columns, limits) = (Columns::of(system, 0..usize::MAX)?, Limits::current());
-        let answer = Python::attach(|py| -> PyResult<(String, Option<Vec<f64>>, Option<f64>)> {
-            let is_stopped = PyCFunction::new_closure(py, None, None, move |_, _| {
-                PyResult::Ok(matches!(limits.check(), Err(Error::Interrupted)))
-            })?;
-            let (maximize, seconds) =
-                (system.sense == Sense::Maximize, time.map(|time| time.as_secs_f64()));
-            self.0.call1(py, (columns.into_python(py)?, maximize, seconds, is_stopped))?.extract(py)
-        });
-        let (status, values, bound) =
-            answer.map_err(|error| Error::Numerical(format!("HiGHS failed: {error}")))?;
-        let all = [Status::Optimal, Status::Infeasible, Status::Unbounded];
-        let mut answer = Answer::from(
-            all.into_iter().find(|own| own.to_string() == status).unwrap_or(Status::Limit),
-        );
-        (answer.values, answer.bound) = (values, bound);
-        Ok(answer)
-    }
-}
-
 /// The blocks, the rows, and whether to maximise.
 type Problem = (Vec<Part>, Py<Polyhedron>, bool);
 /// Plans, as a block, its copies and a point; and values by name.
@@ -111,8 +80,9 @@ pub(crate) fn solve_linked(
     highs: Option<Py<PyAny>>,
 ) -> PyResult<Py<PyAny>> {
     let ((parts, rows, maximize), (relax, strategy, gap)) = (problem, options);
-    let (rows, highs) = (rows.get().system()?, highs.map(Outside));
-    let outcome = call(py, || {
+    let rows = rows.get().system()?;
+    let outcome = call_with(py, |caller| {
+        let highs = highs.as_ref().map(|solve| Outside { solve, caller });
         let strategy = match strategy.as_str() {
             "auto" => Strategy::Auto,
             "oracle" => Strategy::Oracle,

@@ -119,8 +119,10 @@ def solve(
 
 
 def _highs(*given: Any) -> Any:
-    from ._solvers import highs
-
+    try:
+        from ._solvers import highs
+    except ImportError as error:
+        return str(error), None, None
     return highs.solve(*given)
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import gc
+import threading
+import time
 from collections import defaultdict
-from collections.abc import Callable
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
@@ -17,6 +18,18 @@ from .extension import Columns, Extension, Linear, Terms, foreign, not_a_variabl
 from .reading import Column, entries_of, not_linear
 
 BLOCK = 150_000
+# How many seconds past the time limit a result is waited for.
+_GRACE = 1.0
+_ENDINGS = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kTimeLimit": "limit",
+    "kInterrupt": "limit",
+}
+
+Answer: TypeAlias = tuple[str, list[float] | None, float | None]
+"""A status, or else what went wrong; and any values and bound."""
 
 
 def _done(status: Any) -> None:
@@ -197,29 +210,62 @@ def _has_several_objectives(solver: Any) -> bool:
     return bool(getattr(solver, "getNumLinearObjectives", int)())
 
 
-def solve(
-    arrays: Any, maximize: bool, seconds: float | None, is_stopped: Callable[[], bool]
-) -> tuple[str, list[float] | None, float | None]:
-    """Finishes a linked problem. Gives the status, and any values and bound."""
-    own, solver = Columns(*arrays), highspy.Highs()
+def solve(arrays: Any, maximize: bool, seconds: float, threads: int, gap: float) -> Answer:
+    """Finishes a linked problem.
+
+    HiGHS runs on a new thread, since a thread keeps the thread count that it first used, and since
+    HiGHS may go long without looking at the clock, so that it must be left behind. That thread is
+    no daemon, because one that calls back while Python exits would crash it.
+    """
+    own, deadline = Columns(*arrays), time.monotonic() + seconds
+    answers: list[Answer] = [("limit", None, None)]
+    done, abandoned = threading.Event(), threading.Event()
+
+    def poll(event: Any) -> None:
+        event.data_in.user_interrupt = abandoned.is_set() or time.monotonic() > deadline
+
+    def keep(event: Any) -> None:
+        values, bound = event.data_out.mip_solution, event.data_out.mip_dual_bound
+        answers[0] = "limit", [values[at] for at in range(len(own.cost))], bound
+
+    def run() -> None:
+        try:
+            solver = _loaded(own, maximize)
+            for callback in solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbMipInterrupt:
+                callback.subscribe(poll)
+            solver.cbMipImprovingSolution.subscribe(keep)
+            solver.setOptionValue("threads", threads)
+            solver.setOptionValue("mip_rel_gap", gap)
+            solver.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
+            solver.run()
+            answers[0] = _answer(solver, bool(own.integer.any()))
+        except Exception as error:
+            answers[0] = str(error), None, None
+        finally:
+            done.set()
+
+    try:
+        threading.Thread(target=run, name="HiGHS", daemon=False).start()
+        # In short waits, since not every system lets Ctrl-C end one.
+        while not done.wait(0.05) and time.monotonic() < deadline + _GRACE:
+            pass
+    finally:
+        abandoned.set()
+    return answers[0]
+
+
+def _loaded(own: Columns, maximize: bool) -> Any:
+    solver, none = highspy.Highs(), np.zeros(len(own.row_lower), np.int32)
     solver.silent()
-    solver.setOptionValue("mip_rel_gap", 0.0)
-    solver.setOptionValue("time_limit", np.inf if seconds is None else seconds)
-    none = np.zeros(len(own.row_lower), np.int32)
     _done(solver.addRows(len(none), own.row_lower, own.row_upper, 0, none, none[:0], np.zeros(0)))
     _add_columns(solver, own, 0)
     solver.changeObjectiveSense(
         highspy.ObjSense.kMaximize if maximize else highspy.ObjSense.kMinimize
     )
+    return solver
 
-    def poll(event: Any) -> None:
-        event.data_in.user_interrupt = is_stopped()
 
-    solver.cbMipInterrupt.subscribe(poll)
-    solver.run()
+def _answer(solver: Any, is_mip: bool) -> Answer:
     ending, info = solver.getModelStatus().name, solver.getInfo()
-    known = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
-    if ending not in (*known, "kTimeLimit", "kInterrupt"):
-        raise ValueError(ending)
     values = list(solver.getSolution().col_value) if info.primal_solution_status == 2 else None
-    return known.get(ending, "limit"), values, info.mip_dual_bound if own.integer.any() else None
+    return _ENDINGS.get(ending, ending), values, info.mip_dual_bound if is_mip else None
