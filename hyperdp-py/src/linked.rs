@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use hyperdp_core::linear::LinearModel;
 use hyperdp_core::{Number, Objective, Result, Sense, invalid};
-use hyperdp_mip::{Block, BlocksFile, Linked, Plan, Start, Strategy};
+use hyperdp_mip::{Block, BlocksFile, Linked, Plan, Start, Stats, Strategy, Usage};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::call::{call, call_with};
 use crate::exact::{Exact, Numbers, exact, sparse};
@@ -69,8 +70,10 @@ type Problem = (Vec<Part>, Py<Polyhedron>, bool);
 /// Plans, as a block, its copies and a point; and values by name.
 type Known = (Vec<(usize, Exact, Numbers)>, Vec<(String, Exact)>);
 
-/// The status, the bound, whether it is exact, the reason, the duals, and any objective, totals, own
-/// variables and plans.
+/// The status, the bound, whether it is exact, the reason, the duals, the statistics, and any
+/// objective, totals, own variables and plans.
+///
+/// `log` takes each line, and `progress` the objective, the bound, the nodes, the seconds and the gap.
 #[pyfunction]
 pub(crate) fn solve_linked(
     py: Python<'_>,
@@ -78,6 +81,8 @@ pub(crate) fn solve_linked(
     options: (bool, String, f64),
     start: Option<Known>,
     highs: Option<Py<PyAny>>,
+    log: Option<Py<PyAny>>,
+    progress: Option<Py<PyAny>>,
 ) -> PyResult<Py<PyAny>> {
     let ((parts, rows, maximize), (relax, strategy, gap)) = (problem, options);
     let rows = rows.get().system()?;
@@ -102,6 +107,20 @@ pub(crate) fn solve_linked(
         if let Some(highs) = &highs {
             linked = linked.with_solver(highs);
         }
+        if let Some(log) = &log {
+            linked = linked.with_log(move |line| {
+                let line = line.to_owned();
+                _ = caller.run(move |py| log.call1(py, (line,)).map(drop));
+            });
+        }
+        if let Some(progress) = &progress {
+            linked = linked.with_progress(move |now| {
+                let [objective, bound] =
+                    [&now.objective, &now.bound].map(|own| own.clone().map(Exact));
+                let now = (objective, bound, now.nodes, now.time.as_secs_f64(), now.gap());
+                _ = caller.run(move |py| progress.call1(py, now).map(drop));
+            });
+        }
         if relax { linked.relax() } else { linked.solve() }
     })?;
     let solution = outcome.solution.map(|found| {
@@ -117,7 +136,33 @@ pub(crate) fn solve_linked(
         )
     });
     let (status, bound) = (outcome.status.to_string(), outcome.bound.map(Exact));
-    (status, bound, outcome.exact, outcome.reason, exact(outcome.duals), solution).into_py_any(py)
+    let (duals, stats) = (exact(outcome.duals), stats(py, &outcome.stats)?);
+    (status, bound, outcome.exact, outcome.reason, duals, stats, solution).into_py_any(py)
+}
+
+fn stats<'py>(py: Python<'py>, stats: &Stats) -> PyResult<Bound<'py, PyDict>> {
+    let line = |usage: &Usage| {
+        let line = PyDict::new(py);
+        line.set_item("name", &usage.name)?;
+        line.set_item("calls", usage.calls)?;
+        line.set_item("found", usage.found)?;
+        line.set_item("seconds", usage.time.as_secs_f64()).map(|()| line)
+    };
+    let all = PyDict::new(py);
+    all.set_item("method", &stats.method)?;
+    all.set_item("nodes", stats.nodes)?;
+    all.set_item("columns", stats.columns)?;
+    all.set_item("cuts", stats.cuts)?;
+    all.set_item("seconds", stats.time.as_secs_f64())?;
+    for (key, table) in [
+        ("subproblems", &stats.subproblems),
+        ("separators", &stats.separators),
+        ("heuristics", &stats.heuristics),
+        ("branching_rules", &stats.branching_rules),
+    ] {
+        all.set_item(key, table.iter().map(line).collect::<PyResult<Vec<_>>>()?)?;
+    }
+    Ok(all)
 }
 
 #[pyfunction]

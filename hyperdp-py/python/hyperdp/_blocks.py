@@ -7,12 +7,12 @@ import numbers
 import operator
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from . import _linked, _native
 from ._model import Model
-from ._results import Solution
+from ._results import Progress, Solution
 from ._system import finite
 
 
@@ -83,6 +83,8 @@ def solve_linked(
     strategy: str = "auto",
     gap: float = 0.0,
     start: Any = None,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Solution:
     """Picks solutions of each block whose totals meet `rows`, by an exact branch and price.
 
@@ -101,6 +103,10 @@ def solve_linked(
     false. The `strategy` ``"oracle"`` never calls it, and ``"solver"`` does so at once. At one of
     the `limits` the status is ``"limit"``, with the best solution and bound so far.
 
+    `log` writes the method, the course of the search and its `Solution.stats` to `sys.stderr`.
+    `progress` is called on your thread with a `Progress` whenever the best solution or the bound
+    improves, and now and then between. An exception in it stops the solve and reaches you.
+
     >>> def cut(room):
     ...     yield Arc(cost=1)
     ...     yield from (Arc(room - size, adds={size: 1}) for size in (6, 4, 3) if size <= room)
@@ -110,7 +116,15 @@ def solve_linked(
     """
     parts, maximize = _parts(blocks, maximize)
     return _linked.solve(
-        parts, rows, maximize, relax=relax, strategy=strategy, gap=gap, start=start
+        parts,
+        rows,
+        maximize,
+        relax=relax,
+        strategy=strategy,
+        gap=gap,
+        start=start,
+        log=log,
+        progress=progress,
     )
 
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import importlib.util
+import os
+import sys
 from collections.abc import Callable, Hashable
 from typing import Any
 
 from . import _native
 from ._given import Given, of_rows
 from ._numbers import as_bound, as_given
-from ._results import Solution
+from ._results import Progress, Solution
 from ._start import read_start
 from ._variables import Variables, only
 
@@ -82,9 +84,15 @@ def solve(
     strategy: str = "auto",
     gap: float = 0.0,
     start: Any = None,
+    log: bool = False,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Solution:
     if not 0 <= gap <= 1:
         raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
+    if progress is not None and not callable(progress):
+        raise TypeError(f"`progress` must be a function that takes a Progress, not {progress!r}")
+    if callable(log) or hasattr(log, "write") or isinstance(log, str | os.PathLike):
+        raise TypeError(f"`log` must be True or False, not {log!r}; it goes to sys.stderr")
     parts, variables, given = link(parts, rows, maximize)
     highs = _highs if importlib.util.find_spec("highspy") else None
     known = (
@@ -92,15 +100,27 @@ def solve(
         if start is None
         else read_start(start, [part.variables for part in parts], variables, given)
     )
-    status, bound, exact, reason, duals, found = _native.solve_linked(
-        (parts, given.native, maximize), (relax, strategy, gap), known, highs
-    )
     floats = given.has_floats or any(part.has_floats for part in parts)
+
+    def report(objective: Any, bound: Any, *rest: Any) -> None:
+        if progress is not None:
+            best = None if objective is None else as_given(objective, floats)
+            progress(Progress(best, as_bound(bound, floats, maximize), *rest))
+
+    status, bound, exact, reason, duals, stats, found = _native.solve_linked(
+        (parts, given.native, maximize),
+        (relax, strategy, gap),
+        known,
+        highs,
+        _log if log else None,
+        None if progress is None else report,
+    )
     ending = {
         "bound": as_bound(bound, floats, maximize),
         "exact": exact,
         "reason": reason,
         "duals": _duals(duals, given, floats),
+        "stats": stats,
     }
     if not found:
         return Solution(status, **ending)
@@ -116,6 +136,10 @@ def solve(
     if len(by_block) == 1 and [copies for copies, _ in by_block[0]] == [1]:
         point["derivation"] = by_block[0][0][1].derivation
     return Solution(status, as_given(objective, floats), **point, plans=by_block, **ending)
+
+
+def _log(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
 
 
 def _highs(*given: Any) -> Any:

@@ -39,7 +39,7 @@ class _Deferred:
         return steps
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """A solution, or the news that there is none. Its `variables` leave out those that are 0."""
 
@@ -52,28 +52,53 @@ class Solution:
     """The solution of a built-in model. In a relaxation it may hold fractions."""
     variables: dict[Hashable, Any] = field(default_factory=dict)
     """The other variables that are not 0. For linked blocks these are totals."""
-    derivation: tuple[Step, ...] = field(default=cast(Any, _Deferred()), repr=False)
+    derivation: tuple[Step, ...] = field(default=cast(Any, _Deferred()))
     """The arcs used, each head before its tails. The tuned path has none."""
-    exact: bool = field(default=True, repr=False)
+    exact: bool = True
     """False if it rests on floating point, or on a solver's tolerances."""
-    bound: Exact | float | None = field(default=None, repr=False)
+    bound: Exact | float | None = None
     """After a search or a solve with rows: no solution is better than this. A float is rounded
     to the safe side, so it may differ from an optimal `objective` in the last digit."""
-    duals: dict[Hashable, Any] | None = field(default=None, repr=False)
+    duals: dict[Hashable, Any] | None = None
     """In a relaxation, how fast the optimum moves with each row's bound, by name or position."""
-    plans: tuple[list[tuple[Exact, Solution]], ...] = field(default=(), repr=False)
+    plans: tuple[list[tuple[Exact, Solution]], ...] = ()
     """With rows: for each block, the solutions that it uses and their copies."""
-    reason: str | None = field(default=None, repr=False)
-    """Why it stopped at a limit, or is not exact."""
+    reason: str | None = None
+    """Why it stopped at a limit, or is not exact; or which block has no derivation."""
+    stats: dict[str, Any] | None = field(default=None, compare=False)
+    """With rows: the ``method``, and the ``nodes``, ``columns``, ``cuts`` and ``seconds``. Each of
+    ``subproblems``, ``separators``, ``heuristics`` and ``branching_rules`` lists a dict for each
+    such part, with its ``name``, ``calls``, ``found`` and ``seconds``. Equality ignores it."""
+
+    def __repr__(self) -> str:
+        shown = ["status", "objective", "matrix", "variables"]
+        shown += ["bound"] * (self.bound is not None)
+        shown += ["reason"] * (self.reason is not None and self.status in ("limit", "infeasible"))
+        return f"Solution({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     def __getstate__(self) -> dict[str, Any]:
         return {own.name: getattr(self, own.name) for own in fields(self)}
 
     def __eq__(self, other: object) -> bool:
         def parts(solution: Solution) -> dict[str, Any]:
-            return solution.__getstate__() | {"matrix": np.asarray(solution.matrix).tolist()}
+            matrix = np.asarray(solution.matrix).tolist()
+            return solution.__getstate__() | {"matrix": matrix, "stats": None}
 
         return isinstance(other, Solution) and parts(self) == parts(other)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve with rows that is going on."""
+
+    objective: Exact | float | None
+    """The value of the best solution so far."""
+    bound: Exact | float | None
+    """No solution is better than this."""
+    nodes: int
+    seconds: float
+    gap: float | None
+    """How far the bound is from the objective, as a share of the objective."""
 
 
 @dataclass(frozen=True, eq=False)
