@@ -77,7 +77,9 @@ impl Hypergraph {
     pub fn split_exact(&self, flows: &[Number]) -> Result<Vec<(u128, Derivation)>> {
         self.require_flow_count(flows.len())?;
         let (mut whole, mut needed) = (BTreeMap::new(), vec![Number::ZERO; self.state_count()]);
+        let limits = Limits::current();
         for state in self.states().rev() {
+            limits.check_step(state.index())?;
             let (mut made, head) = (Number::ZERO, || self.state_name(state));
             for arc in self.arcs_into(state).filter(|arc| !flows[arc.index()].is_zero()) {
                 let (at, flow) = (arc.index(), &flows[arc.index()]);

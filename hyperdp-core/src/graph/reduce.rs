@@ -86,9 +86,9 @@ impl Hypergraph {
         let mut stand_ins: Vec<Option<StateId>> = Vec::with_capacity(self.state_count());
         let (mut tails, mut arcs) = (Vec::new(), Vec::new());
         for state in self.states() {
-            limits.check_step(state.index())?;
             (_, _) = (tails.clear(), arcs.clear());
             for arc in self.flat.arcs(state.index()) {
+                limits.check_step(arc)?;
                 let start = tails.len();
                 tails
                     .extend(self.flat.tails(arc).iter().filter_map(|tail| stand_ins[tail.index()]));
@@ -140,11 +140,11 @@ impl Hypergraph {
         let mut places = vec![StateId(0); self.state_count()];
         let (mut runs, mut open, mut tails) = (Vec::<Run>::new(), Vec::new(), Vec::new());
         for state in self.states().filter(|&state| only_arc(state).is_none()) {
-            limits.check_step(origin.len())?;
             for arc in self.arcs_into(state) {
                 let mut cost = Number::ZERO;
                 open.push(arc);
                 while let Some(part) = open.pop() {
+                    limits.check_step(part.index())?;
                     cost += self.cost(part).clone();
                     runs.extend(self.effects.runs(self.effect(part)));
                     for &tail in self.tails(part) {

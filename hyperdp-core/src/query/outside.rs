@@ -30,9 +30,9 @@ impl Hypergraph {
         let mut above: Vec<Option<IBig>> = vec![None; self.state_count()];
         let mut through = vec![Number::ZERO; self.arc_count()];
         for state in self.states().rev() {
-            limits.check_step(state.index())?;
             let to_head = above[state.index()].take().unwrap_or_default();
             for arc in self.arcs_into(state) {
+                limits.check_step(arc.index())?;
                 let slack = &to_head + values.slack(state, arc);
                 for tail in self.tails(arc) {
                     if above[tail.index()].as_ref().is_none_or(|known| slack < *known) {
@@ -72,8 +72,9 @@ impl Hypergraph {
                 self.tails(arc).iter().for_each(|tail| copies[tail.index()] += arcs[arc.index()]);
             }
         }
-        let mut variables = vec![0.0; self.variables.len()];
+        let (limits, mut variables) = (Limits::current(), vec![0.0; self.variables.len()]);
         for (effect, flow) in of_effect.into_iter().enumerate() {
+            limits.check_step(effect)?;
             for run in self.effects.runs(effect) {
                 run.variables(self.variables.stride())
                     .for_each(|v| variables[v] += flow * run.amount as f64);
@@ -103,8 +104,8 @@ impl Choices {
         if temperature.is_finite() {
             let values = Values::new(graph, objective)?;
             for state in graph.states() {
-                limits.check_step(state.index())?;
                 for arc in graph.arcs_into(state) {
+                    limits.check_step(arc.index())?;
                     chance[arc.index()] =
                         -values.loss(values.slack(state, arc)).to_f64().abs() / temperature;
                 }

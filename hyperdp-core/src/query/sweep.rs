@@ -20,26 +20,37 @@ impl Hypergraph {
         plus: impl Fn(T, T) -> Option<T> + Sync,
     ) -> Result<()> {
         let limits = Limits::current();
-        let value_of = |state: usize, below: &[T]| {
-            let through = |arc: ArcId| {
-                self.tails(arc)
-                    .iter()
-                    .try_fold(weight(arc), |value, tail| times(value, &below[tail.index()]))
-            };
-            let mut arcs = self.arcs_into(StateId(state as u32));
-            let first = through(arcs.next()?)?;
-            arcs.try_fold(first, |value, arc| plus(value, through(arc)?))
-        };
         let overflow = |state: usize| {
             let name = self.state_name(StateId(state as u32));
             Error::Overflow(format!("the value of {name} is too large for its number type"))
         };
-        let in_turn = |states: Range<usize>, values: &mut [T]| {
+        let value_of = |state: usize, below: &[T], products: &mut usize| {
+            if state.is_multiple_of(256) {
+                limits.check()?;
+            }
+            let mut stop = None;
+            let mut through = |arc: ArcId| {
+                self.tails(arc).iter().try_fold(weight(arc), |value, tail| {
+                    // Values that own memory may be so long that a few products take a second.
+                    if std::mem::needs_drop::<T>() {
+                        *products += 1;
+                        if products.is_multiple_of(32) {
+                            limits.check().map_err(|error| stop = Some(error)).ok()?;
+                        }
+                    }
+                    times(value, &below[tail.index()])
+                })
+            };
+            let mut arcs = self.arcs_into(StateId(state as u32));
+            let first = arcs.next().and_then(&mut through);
+            let value = first
+                .and_then(|first| arcs.try_fold(first, |value, arc| plus(value, through(arc)?)));
+            value.ok_or_else(|| stop.unwrap_or_else(|| overflow(state)))
+        };
+        let in_turn = |states: Range<usize>, values: &mut [T]| -> Result<()> {
+            let mut products = 0;
             for state in states {
-                if state % 256 == 0 {
-                    limits.check()?;
-                }
-                values[state] = value_of(state, values).ok_or_else(|| overflow(state))?;
+                values[state] = value_of(state, values, &mut products)?;
             }
             Ok(())
         };
@@ -53,25 +64,25 @@ impl Hypergraph {
             let chunks = Mutex::new(rest[..level.len()].chunks_mut(chunk).enumerate());
             let next = || chunks.lock().expect("nothing panics while it is held").next();
             let first_failure = || {
+                let mut products = 0;
                 std::iter::from_fn(next).find_map(|(index, slots)| {
                     (level.start + index * chunk..).zip(slots).find_map(|(state, slot)| {
-                        value_of(state, below).map(|value| *slot = value).is_none().then_some(state)
+                        let value = value_of(state, below, &mut products);
+                        value.map(|value| *slot = value).err().map(|error| (state, error))
                     })
                 })
             };
-            if let Some(state) = least_of_all_threads(&limits, &first_failure) {
-                return Err(overflow(state));
-            }
+            on_all_threads(&limits, &first_failure)?;
             done = level.end;
         }
         in_turn(done..self.state_count(), values)
     }
 }
 
-/// It takes no type, so that rayon's plumbing is compiled once and not for each semiring.
-fn least_of_all_threads(
-    limits: &Limits,
-    run: &(dyn Fn() -> Option<usize> + Sync),
-) -> Option<usize> {
-    (0..rayon::current_num_threads()).into_par_iter().filter_map(|_| limits.run(run)).min()
+/// Fails with the error of the lowest state. It takes no type, so that rayon's plumbing is compiled
+/// once and not for each semiring.
+fn on_all_threads(limits: &Limits, run: &(dyn Fn() -> Option<(usize, Error)> + Sync)) -> Result<()> {
+    let threads = (0..rayon::current_num_threads()).into_par_iter();
+    let first = threads.filter_map(|_| limits.run(run)).min_by_key(|failure| failure.0);
+    first.map_or(Ok(()), |failure| Err(failure.1))
 }

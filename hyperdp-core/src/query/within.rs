@@ -60,8 +60,11 @@ impl Hypergraph {
 fn convolve(left: &Counts, right: &Counts, most: &IBig, limits: &Limits) -> Result<Counts> {
     let mut both = Counts::new();
     for (slack, count) in left {
-        limits.check()?;
-        for (more, ways) in right.range(..=most - slack) {
+        for (step, (more, ways)) in right.range(..=most - slack).enumerate() {
+            // One product of long counts may take milliseconds.
+            if step.is_multiple_of(32) {
+                limits.check()?;
+            }
             let too_many = || Error::Overflow("the count is too long".into());
             *both.entry(slack + more).or_default() +=
                 Count(count.clone()).times(&Count(ways.clone())).ok_or_else(too_many)?.0;

@@ -157,12 +157,12 @@ fn check_tags(flat: &Flat, tags: Option<&Tags>, name: &dyn Fn(usize) -> String) 
             limits.check()?;
             let (mut faults, mut count) = (Vec::new(), 0);
             for head in chunk * CHUNK..flat.state_count().min((chunk + 1) * CHUNK) {
-                faults_at(flat, tags, head, &mut |fault| {
+                faults_at(flat, tags, head, &limits, &mut |fault| {
                     count += 1;
                     if faults.len() < LISTED {
                         faults.push(fault);
                     }
-                });
+                })?;
             }
             Ok((faults, count))
         };
@@ -193,12 +193,19 @@ struct Fault {
     cell: Option<(u32, u32)>,
 }
 
-fn faults_at(flat: &Flat, tags: &Tags, head: usize, report: &mut impl FnMut(Fault)) {
+fn faults_at(
+    flat: &Flat,
+    tags: &Tags,
+    head: usize,
+    limits: &Limits,
+    report: &mut impl FnMut(Fault),
+) -> Result<()> {
     let outer = tags.get(head);
     if outer.rows.is_empty() {
         report(Fault { kind: ViolationKind::EmptyTag, arc: None, states: [head; 2], cell: None });
     }
     for arc in flat.arcs(head) {
+        limits.check_step(arc)?;
         let tails = flat.tails(arc);
         for tail in tails {
             if let cell @ Some(_) = tags.get(tail.index()).outside(outer) {
@@ -216,6 +223,7 @@ fn faults_at(flat: &Flat, tags: &Tags, head: usize, report: &mut impl FnMut(Faul
             });
         }
     }
+    Ok(())
 }
 
 impl Fault {

@@ -44,15 +44,18 @@ fn infer(graph: &Hypergraph, needed: &[bool]) -> Result<Result<Tags, Overlap>> {
     }
     let mut runs = Vec::new();
     for state in graph.states() {
-        limits.check_step(state.index())?;
         for arc in graph.arcs_into(state) {
+            limits.check_step(arc.index())?;
             if let Some((positions, (sink, _))) = overlap(&tags, graph.tails(arc)) {
                 return Ok(Err(Overlap { arc, positions, boundary: sinks[sink as usize] }));
             }
         }
         let below = graph.flat.needs(state.index());
         if needed[state.index()] && !below.is_empty() {
-            runs.extend(below.iter().flat_map(|tail| tags.get(tail.index()).rows));
+            for (step, tail) in (1..).zip(below) {
+                limits.check_step(step)?;
+                runs.extend(tags.get(tail.index()).rows);
+            }
             merge(&mut runs);
             // Twice the size covers the growth of the array, and keeps its indices in 32 bits.
             let bytes = 2 * (tags.bytes() + 8 * runs.len()) as u128;
