@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use hyperdp_core::{Arcs, Flaw, Hypergraph, Model, Number, Result, Search, Tag, Variables};
+use hyperdp_core::{Arcs, Flaw, Hypergraph, Limits, Model, Number, Result, Search, Tag, Variables};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -83,13 +83,24 @@ fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResu
 impl<'py> Run<'_, 'py> {
     fn emit(&self, head: &State, arcs: &mut Arcs<State>) -> PyResult<()> {
         let py = self.elements.py();
-        py.check_signals()?;
+        // One state may be slow, or have arcs without end.
+        let limits = Limits::current();
+        let must_stop = |arcs: &mut Arcs<State>| {
+            py.check_signals()
+                .map(|()| limits.check().map_err(|limit| arcs.fail(limit.to_string())).is_err())
+        };
+        if must_stop(arcs)? {
+            return Ok(());
+        }
         let given = self.given.arcs.bind(py).call1((&*head.1,))?;
         if given.is_none() {
             return Ok(());
         }
         for arc in given.try_iter()? {
             let arc = arc?;
+            if must_stop(arcs)? {
+                break;
+            }
             let Some(tails) = arc.getattr_opt(pyo3::intern!(py, "tails"))? else {
                 return Err(PyTypeError::new_err(format!(
                     "state {head:?}: expected an Arc, found {}",

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::ops::Range;
 
 use super::effects::{EffectTable, Run};
-use crate::{Error, Number, Result, Tag, Variables};
+use crate::{Error, Limits, Number, Result, Tag, Variables};
 
 /// A recurrence over your own state type: a root, and the arcs that enter each state.
 ///
@@ -147,7 +147,8 @@ impl<S> Arcs<S> {
 
     #[inline]
     pub(crate) fn take_failure(&mut self) -> Result<()> {
-        self.pending.failure.take().map_or(Ok(()), |reason| Err(Error::Invalid(reason)))
+        let error = |reason| Limits::current().check().and(Err(Error::Invalid(reason)));
+        self.pending.failure.take().map_or(Ok(()), error)
     }
 
     /// Adds an arc that needs each of `tails`, as often as it is listed.
@@ -158,6 +159,9 @@ impl<S> Arcs<S> {
     }
 
     /// Stops compiling or searching, with an error that gives the state and `reason`.
+    ///
+    /// If a limit has been passed, that is the error instead. So a model whose states may be slow or
+    /// have very many arcs can call [`Limits::check`] itself, and fail when that does.
     pub fn fail(&mut self, reason: impl Into<String>) {
         self.pending.failure.get_or_insert(reason.into());
     }
