@@ -5,6 +5,7 @@ import pickle
 from pathlib import Path
 
 import hyperdp
+import make_pickles
 import pytest
 from test_hyperdp import COSTS, PROFITS, ROOT, knapsack
 
@@ -65,3 +66,31 @@ def test_stored_senses_must_agree(tmp_path):
     with pytest.raises(ValueError, match="give `maximize`"):
         hyperdp.solve_linked(models)
     assert hyperdp.solve_linked(models, maximize=False).objective == 0
+
+
+def test_everything_that_the_second_release_pickled_still_opens():
+    old, new = stored("everything-v2.pickle"), make_pickles.everything()
+    classes = {name for name in hyperdp.__all__ if isinstance(getattr(hyperdp, name), type)}
+    # A Search holds the caller's functions, and that release had no Progress.
+    assert {type(own).__name__ for own in old.values()} == classes - {"Search", "Progress"}
+    for name in old.keys() - {"Arc", "Block", "Model", "Model built in", "Solution linked"}:
+        assert repr(old[name]) == repr(new[name])
+    assert (old["Arc"].tails, old["Arc"].adds) == ((1, (2, 3)), {"x": 2})
+    assert old["Model"].solve(make_pickles.WORTH, maximize=True) == old["Solution"]
+    assert old["Model built in"].solve(COSTS).objective == old["Solution matrix"].objective
+    again = hyperdp.solve_linked(old["Block"], old["System"], maximize=True)
+    linked = old["Solution linked"]
+    assert (again.objective, again.variables) == (linked.objective, linked.variables)
+    assert linked.stats is None and pickle.loads(pickle.dumps(linked)) == linked
+
+
+def test_a_blocks_file_with_every_key_still_loads():
+    plate, spare = hyperdp.load_blocks(CASES.parent / "linked" / "blocks-v1.json")
+    assert (plate.name, plate.copies, plate.prefix, plate.hull) == ("plate", (0, None), "", False)
+    assert (spare.name, spare.copies, spare.prefix, spare.hull) == (
+        "block_2",
+        (1, 1),
+        "spare_",
+        True,
+    )
+    assert spare.model.solve(maximize=True).objective == 4 and plate.model.variables == ["A", "B"]
