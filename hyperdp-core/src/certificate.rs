@@ -225,16 +225,16 @@ impl<'g> Priced<'g> {
     ) -> Result<Option<String>> {
         let (limits, sign) = (Limits::current(), objective.sense().sign().signum());
         for state in self.graph.states() {
-            limits.check_step(state.index())?;
-            let slacks = self.graph.arcs_into(state).map(|arc| {
-                let through = self
-                    .graph
-                    .tails(arc)
-                    .iter()
-                    .fold(self.of(arc).clone(), |sum, tail| sum + values[tail.index()]);
-                through.cmp(values[state.index()]) as i32 * sign
-            });
-            match slacks.min() {
+            let mut least = None;
+            for arc in self.graph.arcs_into(state) {
+                limits.check_step(arc.index())?;
+                let tails = self.graph.tails(arc).iter();
+                let through =
+                    tails.fold(self.of(arc).clone(), |sum, tail| sum + values[tail.index()]);
+                let slack = through.cmp(values[state.index()]) as i32 * sign;
+                least = Some(slack.min(least.unwrap_or(slack)));
+            }
+            match least {
                 Some(0) => {}
                 Some(-1) => {
                     return Ok(Some(format!(

@@ -103,6 +103,7 @@ impl SortedItems {
         let Some(ranges) = self.shape(bounds, place)?.and_then(|shape| shape.tightened()) else {
             return Ok(None);
         };
+        Limits::current().check()?;
         let mut tight = bounds
             .map_or_else(|| EntryBounds::new(variables, &[], &[]), |bounds| Ok(bounds.clone()))?;
         (0..)

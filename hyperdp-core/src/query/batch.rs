@@ -67,8 +67,8 @@ impl Hypergraph {
         };
         let (costs, mut prices) = ((0..self.variables.len()).map(of_variable), Prices::new(self));
         let constants = vec![Lanes::default(); self.effects.constants.len()];
-        let costs: Option<Vec<Lanes>> = costs.collect();
-        if costs.and_then(|costs| prices.update(self, &costs, &constants, 1)).is_none() {
+        let Some(costs) = costs.collect::<Option<Vec<Lanes>>>() else { return Ok(None) };
+        if prices.update(self, &costs, &constants, 1)?.is_none() {
             return Ok(None);
         }
         let mut values = vec![Lanes::default(); self.state_count()];

@@ -3,7 +3,7 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use crate::{Hypergraph, Number, Objective, Result};
+use crate::{Hypergraph, Limits, Number, Objective, Result};
 
 /// A machine number for [`Solver`](crate::Solver) and the tropical semirings: `i64`, `i128` or
 /// `f64`. Every operation is checked, so overflow is an error.
@@ -115,6 +115,23 @@ impl<W: Arithmetic> Prices<W> {
         costs: &[W],
         constants: &[W],
         sign: i64,
+    ) -> Result<Option<()>> {
+        let (limits, mut stop) = (Limits::current(), Ok(()));
+        // Machine numbers are priced far sooner than they are swept.
+        let priced = self.price_while(graph, costs, constants, sign, |effect| {
+            !std::mem::needs_drop::<W>()
+                || limits.check_step(effect).map_err(|error| stop = Err(error)).is_ok()
+        });
+        stop.map(|()| priced)
+    }
+
+    fn price_while(
+        &mut self,
+        graph: &Hypergraph,
+        costs: &[W],
+        constants: &[W],
+        sign: i64,
+        mut goes_on: impl FnMut(usize) -> bool,
     ) -> Option<()> {
         let stride = graph.variables.stride();
         for (variable, cost) in costs.iter().enumerate().take(self.prefix.len()) {
@@ -124,6 +141,7 @@ impl<W: Arithmetic> Prices<W> {
             };
         }
         for (effect, price) in self.of_effect.iter_mut().enumerate() {
+            goes_on(effect).then_some(())?;
             let mut total = constants[graph.effects.constant_index(effect)].clone();
             for run in graph.effects.runs(effect) {
                 let first = run.first as usize;

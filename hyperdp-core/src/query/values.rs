@@ -31,7 +31,7 @@ impl<'g, W: Arithmetic> Table<'g, W> {
     }
 
     pub(super) fn price(&mut self, costs: &[W], constants: &[W], sign: i64) -> Result<()> {
-        self.prices.update(self.graph, costs, constants, sign).ok_or_else(|| {
+        self.prices.update(self.graph, costs, constants, sign)?.ok_or_else(|| {
             Error::Overflow("the cost of an arc is too large for its number type".into())
         })
     }

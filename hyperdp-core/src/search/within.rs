@@ -90,8 +90,9 @@ impl<M: Model> Model for Only<'_, M> {
     }
 
     fn arcs(&self, state: &M::State, arcs: &mut Arcs<M::State>) {
-        let kept = self.kept.get(state).map_or(&[][..], |kept| kept);
-        arcs.only(kept, |arcs| self.model.arcs(state, arcs));
+        if let Some(kept) = self.kept.get(state) {
+            arcs.only(kept, |arcs| self.model.arcs(state, arcs));
+        }
     }
 
     fn variables(&self) -> Variables {

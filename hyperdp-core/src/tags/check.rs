@@ -5,7 +5,7 @@ use std::fmt;
 use hyperdp_base::cycle_text;
 use rayon::prelude::*;
 
-use super::disjoint::overlap;
+use super::disjoint::{check_before, overlap};
 use super::{Tags, infer};
 use crate::graph::{Draft, Flat};
 use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Result, StateId};
@@ -205,8 +205,8 @@ fn faults_at(
         report(Fault { kind: ViolationKind::EmptyTag, arc: None, states: [head; 2], cell: None });
     }
     for arc in flat.arcs(head) {
-        limits.check_step(arc)?;
         let tails = flat.tails(arc);
+        check_before(tags, arc, tails, limits)?;
         for tail in tails {
             if let cell @ Some(_) = tags.get(tail.index()).outside(outer) {
                 let states = [head, tail.index()];

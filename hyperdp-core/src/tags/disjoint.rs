@@ -1,7 +1,20 @@
 //! Whether the tails of an arc have disjoint tags.
 
 use super::Tags;
-use crate::StateId;
+use crate::{Limits, Result, StateId};
+
+/// Checks the limits before the tags of an arc's `tails` are compared: at once if one is long.
+#[inline]
+pub(super) fn check_before(
+    tags: &Tags,
+    arc: usize,
+    tails: &[StateId],
+    limits: &Limits,
+) -> Result<()> {
+    let is_long =
+        tails.len() > 64 || tails.iter().any(|tail| tags.get(tail.index()).rows.len() > 64);
+    if is_long { limits.check() } else { limits.check_step(arc) }
+}
 
 /// The positions of two tails whose tags share a cell, and that cell.
 #[inline]

@@ -3,7 +3,7 @@
 //! Two tails can use the same arc exactly when both reach a *sink*, a state whose arcs all lack
 //! tails. So the sinks below each state are valid tags if any tags are.
 
-use super::disjoint::overlap;
+use super::disjoint::{check_before, overlap};
 use super::{Tags, merge};
 use crate::{ArcId, Derivation, Hypergraph, Limits, Result, StateId};
 
@@ -45,7 +45,7 @@ fn infer(graph: &Hypergraph, needed: &[bool]) -> Result<Result<Tags, Overlap>> {
     let mut runs = Vec::new();
     for state in graph.states() {
         for arc in graph.arcs_into(state) {
-            limits.check_step(arc.index())?;
+            check_before(&tags, arc.index(), graph.tails(arc), &limits)?;
             if let Some((positions, (sink, _))) = overlap(&tags, graph.tails(arc)) {
                 return Ok(Err(Overlap { arc, positions, boundary: sinks[sink as usize] }));
             }
