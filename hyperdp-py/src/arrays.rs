@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hyperdp_core::linear::LinearModel;
-use hyperdp_core::{Error, Hypergraph, Limits, Result, Variables};
+use hyperdp_core::{ArcId, Error, Hypergraph, Limits, Result, Variables};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -34,8 +34,8 @@ impl Columns {
             .unzip();
         all.starts.push(0);
         for index in span.start..span.end.min(model.column_count()) {
+            limits.check_step(index)?;
             if index.is_multiple_of(4096) {
-                limits.check()?;
                 limits.require("the sparse arrays", (24 * all.rows.len() + 60 * index) as u128)?;
             }
             model.entries(index, &mut entries);
@@ -134,13 +134,16 @@ pub(crate) fn arc_arrays(py: Python<'_>, graph: &Graph) -> PyResult<Py<PyAny>> {
     let graph = &*graph.graph;
     let (heads, tails, adds, costs) = call(py, || {
         let width = graph.arcs().map(|arc| graph.tails(arc).len()).max().unwrap_or(0);
-        let added: usize = graph.arcs().map(|arc| graph.adds(arc).count()).sum();
+        let limits = Limits::current();
+        let count = |arc: ArcId| limits.check_step(arc.index()).map(|()| graph.adds(arc).count());
+        let added = graph.arcs().map(count).sum::<Result<usize>>()?;
         let bytes = (8 * width as u128 + 50) * graph.arc_count() as u128 + 24 * added as u128;
-        Limits::current().require("the list of arcs", bytes)?;
+        limits.require("the list of arcs", bytes)?;
         let (mut heads, mut tails, mut adds) = (Vec::new(), Vec::new(), Vec::new());
         for (head, arc) in
             graph.states().flat_map(|head| graph.arcs_into(head).map(move |arc| (head, arc)))
         {
+            limits.check_step(arc.index())?;
             heads.push(head.index() as i64);
             tails.extend(graph.tails(arc).iter().map(|tail| tail.index() as i64));
             tails.resize(heads.len() * width, -1);

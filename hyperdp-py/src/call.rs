@@ -58,6 +58,12 @@ pub(crate) fn pop_limits() {
     SCOPES.with_borrow_mut(Vec::pop);
 }
 
+/// For loops in Python, which hear Ctrl-C by themselves.
+#[pyfunction]
+pub(crate) fn check_limits() -> PyResult<()> {
+    limits().check().map_err(exception)
+}
+
 pub(crate) fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {

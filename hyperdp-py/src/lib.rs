@@ -33,7 +33,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         arrays::{arc_arrays, formulation, from_arrays},
-        call::{CycleError, LimitError, pop_limits, push_limits},
+        call::{CycleError, LimitError, check_limits, pop_limits, push_limits},
         found::Trail,
         geometry::{against, check, hull, separate, unimodular},
         graph::Graph,

@@ -20,7 +20,7 @@ enum Kind {
 }
 
 /// The least and the greatest value of each entry.
-type Ends = (Vec<i64>, Vec<i64>);
+type Ends<'py> = [Bound<'py, PyArray1<i64>>; 2];
 /// The optimum, its entries, which are at most 1e18, and whether it is exact.
 type Best<'py> = (Exact, Bound<'py, PyArray1<i64>>, bool);
 
@@ -83,12 +83,13 @@ impl Plugin {
         })
     }
 
-    fn tighten(&self, py: Python<'_>) -> PyResult<Option<Ends>> {
+    fn tighten<'py>(&self, py: Python<'py>) -> PyResult<Option<Ends<'py>>> {
         let tight = call(py, || match &self.0 {
             Kind::Lexmat(lexmat) => lexmat.tighten(),
             Kind::Orbitope(orbitope) => orbitope.tighten(),
         })?;
-        Ok(tight.map(|tight| (tight.lower().to_vec(), tight.upper().to_vec())))
+        Ok(tight
+            .map(|tight| [tight.lower(), tight.upper()].map(|end| PyArray1::from_slice(py, end))))
     }
 
     fn solve<'py>(

@@ -171,7 +171,7 @@ def _tighten(plugin: _native.Plugin, shape: tuple[int, int], lower: Any, upper: 
     ends = _within(plugin, shape, lower, upper).tighten()
     if ends is None:
         return None
-    least, most = np.array(ends, np.int64).reshape(2, int(shape[0]), int(shape[1]))
+    least, most = (end.reshape(int(shape[0]), int(shape[1])) for end in ends)
     return least, most
 
 

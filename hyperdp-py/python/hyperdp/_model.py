@@ -144,10 +144,7 @@ class Model:
     ) -> list[Solution]:
         """The `k` best solutions, or all if there are fewer. With `distinct`, each point once."""
         dense, maximize = self._objective(costs, maximize)
-        floats = self._has_floats(dense)
-        return [
-            self._solution(own, floats) for own in self._graph.best(dense, maximize, k, distinct)
-        ]
+        return self._solutions(self._graph.best(dense, maximize, k, distinct), dense)
 
     def sample(
         self,
@@ -160,11 +157,9 @@ class Model:
     ) -> list[Solution]:
         """Random derivations: uniform, or e times as likely for each `temperature` gained."""
         dense, maximize = self._objective(costs, maximize)
-        found, floats = (
-            self._graph.sample(dense, maximize, samples, seed, temperature),
-            self._has_floats(dense),
+        return self._solutions(
+            self._graph.sample(dense, maximize, samples, seed, temperature), dense
         )
-        return [self._solution(own, floats) for own in found]
 
     def count(self, costs: Any = None, *, within: Any = None, maximize: bool | None = None) -> int:
         """The exact number of derivations, or of those whose objective is `within` or better.
@@ -451,6 +446,13 @@ class Model:
             Step(self._lookup([head])[0], tuple(self._lookup(tails)), label, times)
             for head, tails, label, times in trail.steps()
         )
+
+    def _solutions(self, found: list[_native._Found], costs: Any) -> list[Solution]:
+        floats, solutions = self._has_floats(costs), []
+        for own in found:
+            _native.check_limits()
+            solutions.append(self._solution(own, floats))
+        return solutions
 
     def _solution(
         self, found: _native._Found, floats: bool, status: str = "feasible", **more: Any

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
+
 Terms: TypeAlias = list[tuple[float, Any]]
 Linear: TypeAlias = Callable[[Any], tuple[Terms, float]]
 """From one of the caller's variables or expressions to its terms and its constant."""
@@ -33,11 +35,16 @@ class Columns(NamedTuple):
 
 
 def ahead(make: Callable[[Any], Columns], spans: list[Any]) -> Iterator[Columns]:
-    """Each block of columns. The later ones are made while the solver loads those before."""
+    """Each block of columns. The next is made while the solver loads the one before."""
     with ThreadPoolExecutor(1) as thread:
-        later = thread.map(make, spans[1:])
-        yield make(spans[0])
-        yield from later
+        block = make(spans[0])
+        for span in spans[1:]:
+            coming = thread.submit(make, span)
+            yield block
+            block = coming.result()
+            # The other thread knows nothing of the caller's limits.
+            _native.check_limits()
+        yield block
 
 
 def _constant(value: Any, what: str) -> float | None:
