@@ -40,6 +40,9 @@ impl<'a> IntegerPoints<'a> {
             return Ok(points);
         }
         let required = required_columns(system);
+        if has_row_between_integers(system, &required) {
+            return Ok(points);
+        }
         for column in (0..required.len()).filter(|&column| required[column]) {
             let mut end = |given: &Option<Number>, sign: i32| -> Result<Number> {
                 if let Some(given) = given {
@@ -165,6 +168,17 @@ impl<'a> IntegerPoints<'a> {
         }
         Ok(best)
     }
+}
+
+/// Whether some row's bounds hold no multiple of its terms' divisor, as in `2x - 2y = 1`. Branching
+/// would take a node for each value of `x` to find that out.
+fn has_row_between_integers(system: &LinearSystem, required: &[bool]) -> bool {
+    system.row_terms().iter().zip(system.rows()).any(|(terms, bounds)| {
+        let divisor = terms.iter().fold(Number::ZERO, |divisor, term| divisor.gcd(&term.1));
+        !terms.is_empty()
+            && terms.iter().all(|term| required[term.0])
+            && bounds.solve_for(&divisor, &Number::ZERO).rounded_inwards().is_empty()
+    })
 }
 
 impl Source for IntegerPoints<'_> {
