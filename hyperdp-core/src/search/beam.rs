@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use super::expand::Expander;
 use super::value::Value;
 use super::{Progress, Search};
-use crate::{Error, Model, Number, Result};
+use crate::{Error, Limits, Model, Number, Result};
 
 /// The last pass costs no more than its layers hold, so it pays to get there in few.
 const GROWTH: usize = 4;
@@ -184,7 +184,8 @@ pub(super) fn search<M: Model>(
             };
             let ending = current.iter().map(&mut expand).find(|ending| !matches!(ending, Ok(true)));
             if let Some(last) = found {
-                progress.choices = retrace(expander, &trail, last)?;
+                // A model that checks the limits itself must still give these arcs.
+                progress.choices = Limits::default().run(|| retrace(expander, &trail, last))?;
             }
             if let Some(ending) = ending {
                 return ending;

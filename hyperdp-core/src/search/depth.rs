@@ -11,7 +11,7 @@ use super::expand::Expander;
 use super::memory::{Entry, Memory};
 use super::value::Value;
 use super::{Choices, Progress};
-use crate::{Error, Model, Number, Result};
+use crate::{Error, Limits, Model, Number, Result};
 
 /// An arc of an open state.
 pub(super) struct Choice {
@@ -369,7 +369,8 @@ pub(super) fn search<M: Model>(
     progress.lower.raise_to(lower.clone());
     if *upper < progress.upper {
         progress.upper = upper.clone();
-        progress.choices = descent.derivation()?;
+        // A model that checks the limits itself must still give these arcs.
+        progress.choices = Limits::default().run(|| descent.derivation())?;
     }
     ending
 }
