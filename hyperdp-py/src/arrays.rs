@@ -111,6 +111,8 @@ pub(crate) fn from_arrays(
     };
     states.swap(0, root);
     call(py, move || {
+        let bytes = 8 * heads.len() + 4 * (of_arc.len() + states.len());
+        Limits::current().require("sorting the arcs", bytes as u128)?;
         let (arcs, first_arc) = grouped(heads.iter().map(|&head| place(head)), states.len());
         let (adds, first_add) = grouped(of_arc.iter().map(|&arc| arc as usize), heads.len());
         let span = |starts: &[u32], key: usize| starts[key] as usize..starts[key + 1] as usize;

@@ -86,6 +86,13 @@ pub(super) fn write(graph: &Hypergraph, objective: &Objective) -> Result<Vec<u8>
     let mut arcs_per_state: Vec<u32> =
         heads().map(|head| graph.arcs_into(head).len() as u32).collect();
     arcs_per_state.resize(states.len(), 0);
+    let (mut tails_per_arc, mut tails, mut effect_of_arc) = (Vec::new(), Vec::new(), Vec::new());
+    for (step, (_, arc)) in arcs().enumerate() {
+        limits.check_step(step)?;
+        tails_per_arc.push(graph.tails(arc).len() as u32);
+        tails.extend(graph.tails(arc).iter().map(|tail| last - tail.0));
+        effect_of_arc.push(graph.effect(arc) as u32);
+    }
     let body = Body {
         maximize: objective.sense() == Sense::Maximize,
         variables: variables.iter().map(|name| &**name).collect(),
@@ -94,9 +101,9 @@ pub(super) fn write(graph: &Hypergraph, objective: &Objective) -> Result<Vec<u8>
         costs: costs.iter().map(String::as_str).collect(),
         states: states.iter().rev().map(String::as_str).collect(),
         arcs_per_state,
-        tails_per_arc: arcs().map(|(_, arc)| graph.tails(arc).len() as u32).collect(),
-        tails: arcs().flat_map(|(_, arc)| graph.tails(arc)).map(|tail| last - tail.0).collect(),
-        effect_of_arc: arcs().map(|(_, arc)| graph.effect(arc) as u32).collect(),
+        tails_per_arc,
+        tails,
+        effect_of_arc,
         arc_names: arc_names.iter().map(String::as_str).collect(),
         effects: (0..graph.effects.len()).map(effect).collect(),
         tags: graph.tags.as_ref().map(|tags| {

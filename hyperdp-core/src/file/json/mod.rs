@@ -31,6 +31,7 @@ struct Document<'a> {
     stride: Option<usize>,
     full_hull: Option<[i64; 2]>,
     objective: Option<Map<'a, Lenient>>,
+    #[serde(deserialize_with = "values::long_list")]
     arcs: Vec<ArcEntry<'a>>,
     tags: Option<Map<'a, Vec<Member>>>,
 }
@@ -61,7 +62,11 @@ pub fn parse_versioned<'a, T: Deserialize<'a>>(text: &'a str, known: u32) -> Res
         Ok(Versioned { version: Some(version) }) if version != u64::from(known) => {
             Err(unknown_version(version, known))
         }
-        _ => serde_json::from_str(text).map_err(|error| Error::Invalid(error.to_string())),
+        _ => serde_json::from_str(text).or_else(|error| {
+            // Serde can pass on a limit only as text.
+            Limits::current().check()?;
+            Err(Error::Invalid(error.to_string()))
+        }),
     }
 }
 

@@ -115,3 +115,27 @@ impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Map<'a, T> {
         Ok(Self(from.deserialize_map(Entries(PhantomData))?.into_iter().collect()))
     }
 }
+
+/// A list that is read within the limits.
+pub(super) fn long_list<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    from: D,
+) -> Result<Vec<T>, D::Error> {
+    struct Items<T>(Vec<T>);
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Items<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a sequence")
+        }
+
+        fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut items: A) -> Result<Vec<T>, A::Error> {
+            let limits = crate::Limits::current();
+            while let Some(item) = items.next_element()? {
+                self.0.push(item);
+                limits.check_step(self.0.len()).map_err(de::Error::custom)?;
+            }
+            Ok(self.0)
+        }
+    }
+    from.deserialize_seq(Items(Vec::new()))
+}
