@@ -66,5 +66,5 @@ pub use variables::Variables;
 /// cut down to the arcs that are cheap enough. `hyperdp-mip` is built on this.
 pub mod pricing {
     pub use crate::graph::Merged;
-    pub use crate::query::{Sweeper, Tape, Tariff, Traced};
+    pub use crate::query::{Link, Sweeper, Tape, Tariff, Traced};
 }

@@ -19,6 +19,6 @@ pub use prices::Weight;
 pub use sample::Sampler;
 pub use semiring::{Count, LogSumExp, MaxPlus, MinPlus, Semiring};
 pub use solve::Solver;
-pub use sweeper::{Sweeper, Tariff, Traced};
-pub use tape::Tape;
+pub use sweeper::{Sweeper, Tariff};
+pub use tape::{Link, Tape, Traced};
 pub(crate) use values::Values;

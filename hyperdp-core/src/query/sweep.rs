@@ -81,7 +81,10 @@ impl Hypergraph {
 
 /// Fails with the error of the lowest state. It takes no type, so that rayon's plumbing is compiled
 /// once and not for each semiring.
-fn on_all_threads(limits: &Limits, run: &(dyn Fn() -> Option<(usize, Error)> + Sync)) -> Result<()> {
+fn on_all_threads(
+    limits: &Limits,
+    run: &(dyn Fn() -> Option<(usize, Error)> + Sync),
+) -> Result<()> {
     let threads = (0..rayon::current_num_threads()).into_par_iter();
     let first = threads.filter_map(|_| limits.run(run)).min_by_key(|failure| failure.0);
     first.map_or(Ok(()), |failure| Err(failure.1))

@@ -1,7 +1,10 @@
 //! Pricing a tape with numbers of any length: in 64 bits, with prices rounded down so that the result
 //! is still a bound, or exactly.
 
-use super::tape::{Outside, Tape, Trace};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::tape::{Link, Outside, Tape, Trace, Traced};
 use crate::{ArcId, Derivation, Number, Result};
 
 /// With fewer bits than this for a price, rounding would say too little.
@@ -37,16 +40,6 @@ impl<'a> Tariff<'a> {
             tape.steps_with_arcs().filter_map(toll).collect()
         }
     }
-}
-
-/// A derivation on a [`Tape`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Traced {
-    /// Its arcs, in the hypergraph that the tape was made from.
-    pub derivation: Derivation,
-    /// Its effects, each with how often it is used. One may be listed more than once.
-    pub effects: Vec<(usize, u128)>,
 }
 
 /// Sweeps [`Tape`]s, in buffers that hold the last sweep.
@@ -138,6 +131,16 @@ impl Sweeper {
         Ok((least, found))
     }
 
+    /// After a [`bound`](Self::bound) on a tape with [`links`](Tape::links), the numbers that it swept:
+    /// the price of each link, the least price of each state, and the power of 2 that is their unit.
+    pub fn swept(&self, tape: &Tape, links: &[Link]) -> (Vec<i64>, Vec<i64>, i32) {
+        let values = [&[0], &self.slots[tape.effects().len() + 1..]].concat();
+        let price = |(step, link): (usize, &Link)| {
+            tape.sum(step, &self.slots, &self.tolls) - values[link.tail as usize]
+        };
+        (links.iter().enumerate().map(price).collect(), values, self.shift)
+    }
+
     fn traced(&self) -> Traced {
         let Trace { flows, effects, .. } = &self.trace;
         Traced { derivation: Derivation::from_flows(flows.clone()), effects: effects.clone() }
@@ -170,13 +173,15 @@ impl Sweeper {
         let (best, mut visits) = (self.slots[tape.slot_count() - 1], 0);
         tape.outside(&self.slots, &self.tolls, best / 8, &mut self.outside, |_, _| visits += 1);
         self.work += tape.slot_count() + 8 * visits;
-        let through = |(slot, effect)| Some((self.outside.through(slot)?, slot, effect));
-        let mut through = Vec::from_iter((1..).zip(tape.effects()).filter_map(through));
-        through.sort_unstable();
+        let through = |(slot, effect)| Some(Reverse((self.outside.through(slot)?, slot, effect)));
+        // Few of them are taken, so a heap beats sorting.
+        let mut through = BinaryHeap::from_iter((1..).zip(tape.effects()).filter_map(through));
         let mut is_used = vec![false; tape.effects().last().map_or(0, |last| last + 1)];
         self.trace.effects.iter().for_each(|used| is_used[used.0] = true);
-        for (_, slot, effect) in through {
-            if !is_used[effect] && found.len() <= more {
+        while found.len() <= more
+            && let Some(Reverse((_, slot, effect))) = through.pop()
+        {
+            if !is_used[effect] {
                 tape.trace(&self.slots, &self.tolls, Some((slot, &self.outside)), &mut self.trace)?;
                 self.trace.effects.iter().for_each(|used| is_used[used.0] = true);
                 found.push(self.traced());

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use std::ops::{Add, Range};
 
 use crate::traceback::{Demands, trace_back};
-use crate::{ArcId, Error, Hypergraph, Limits, Result, StateId};
+use crate::{ArcId, Derivation, Error, Hypergraph, Limits, Result, StateId};
 
 /// Set in `Step::right` on the first step of each state.
 const FIRST: u32 = 1 << 31;
@@ -40,6 +40,31 @@ pub struct Tape {
     arcs: Vec<u32>,
     first_step: Vec<u32>,
     longest: f64,
+}
+
+/// A derivation on a [`Tape`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Traced {
+    /// Its arcs, in the hypergraph that the tape was made from.
+    pub derivation: Derivation,
+    /// Its effects, each with how often it is used. One may be listed more than once.
+    pub effects: Vec<(usize, u128)>,
+}
+
+/// An arc of a [`Tape`] on which no arc has several tails. The states are numbered from 1, each above
+/// its tails, and the root is last.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Link {
+    /// The state that it derives.
+    pub head: u32,
+    /// The state that it needs, or 0 for none.
+    pub tail: u32,
+    /// As in [`Tape::effects`], unless it costs and adds nothing.
+    pub effect: Option<u32>,
+    /// The arc that it is.
+    pub arc: ArcId,
 }
 
 /// Extra prices on single steps, in the order of the steps.
@@ -158,6 +183,23 @@ impl Tape {
             .map(|(step, &arc)| (step, ArcId(arc)))
     }
 
+    /// The arcs by their heads, if none has several tails, so that every derivation is a path.
+    pub fn links(&self) -> Option<impl Iterator<Item = Link>> {
+        let last = self.effects.len();
+        let is_path = self.steps.iter().all(|step| step.slots().iter().any(|&slot| slot <= last));
+        let links = self.steps.iter().zip(&self.arcs).scan(0, move |head, (step, &arc)| {
+            *head += u32::from(step.right >= FIRST);
+            let slots = step.slots();
+            let effect = slots
+                .iter()
+                .find(|slot| (1..=last).contains(slot))
+                .map(|slot| self.effects[slot - 1]);
+            let tail = slots[0].max(slots[1]).saturating_sub(last) as u32;
+            Some(Link { head: *head, tail, effect, arc: ArcId(arc) })
+        });
+        (is_path && !self.arcs.contains(&NONE)).then_some(links)
+    }
+
     /// The additions in a sweep: about one for each arc.
     pub fn step_count(&self) -> usize {
         self.steps.len()
@@ -211,7 +253,12 @@ impl Tape {
     }
 
     #[inline]
-    fn sum<T: Clone + Add<Output = T>>(&self, step: usize, slots: &[T], tolls: &Tolls<T>) -> T {
+    pub(super) fn sum<T: Clone + Add<Output = T>>(
+        &self,
+        step: usize,
+        slots: &[T],
+        tolls: &Tolls<T>,
+    ) -> T {
         let [left, right] = self.steps[step].slots().map(|slot| slots[slot].clone());
         match tolls.binary_search_by_key(&step, |toll| toll.0) {
             Ok(at) => left + right + tolls[at].1.clone(),
@@ -258,6 +305,41 @@ impl Tape {
             demands.extend(needed.map(|slot| (slot, demand)));
             Ok(())
         })
+    }
+
+    /// A derivation that is chosen one arc at a time, from the root down and left to right, each the
+    /// best that the prices then allow. `prices` has one for each of the [`effects`](Self::effects), and
+    /// an infinite one forbids it. `take` hears of each effect that is used, may raise prices, and says
+    /// whether it did. There is none at a dead end, or past a million arcs.
+    pub fn greedy(
+        &self,
+        prices: &[f64],
+        mut take: impl FnMut(usize, &mut [f64]) -> bool,
+    ) -> Result<Option<Traced>> {
+        let (limits, last) = (Limits::current(), self.effects.len());
+        let mut slots = [&[0.0], prices].concat();
+        slots.resize(self.slot_count(), 0.0);
+        let (mut stack, mut is_stale) = (vec![slots.len() - 1], true);
+        let (mut flows, mut effects) = (Vec::new(), Vec::new());
+        while let Some(slot) = stack.pop() {
+            if slot > last && std::mem::take(&mut is_stale) {
+                limits.check()?;
+                self.sweep(&mut slots, &[]);
+            }
+            if slots[slot] == f64::INFINITY || flows.len() > 1 << 20 {
+                return Ok(None);
+            }
+            if slot <= last {
+                effects.push((self.effects[slot - 1] as usize, 1));
+                is_stale |= take(self.effects[slot - 1] as usize, &mut slots[1..=last]);
+                continue;
+            }
+            let best = self.steps_of(slot).find(|&step| self.sum(step, &slots, &[]) == slots[slot]);
+            let Some(step) = best else { return Ok(None) };
+            flows.extend((self.arcs[step] != NONE).then_some((ArcId(self.arcs[step]), 1)));
+            stack.extend(self.steps[step].slots().into_iter().rev().filter(|&slot| slot > 0));
+        }
+        Ok(Some(Traced { derivation: Derivation::from_flows(flows), effects }))
     }
 
     /// The pass from the root down, after a sweep, over the steps that are in some derivation priced
