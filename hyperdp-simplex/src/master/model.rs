@@ -70,6 +70,16 @@ pub trait Pricer {
         exactly: bool,
     ) -> Result<Vec<Offer<Self::Column>>>;
 
+    /// Columns that may have low prices, if those are much quicker to find than a bound is.
+    fn guess(&mut self, _multipliers: &Multipliers) -> Result<Vec<Self::Column>> {
+        Ok(Vec::new())
+    }
+
+    /// Whether [`guess`](Self::guess) is worth asking.
+    fn guesses(&self) -> bool {
+        false
+    }
+
     /// Hears of each better bound, and says whether it ends the work.
     fn closes(&mut self, bound: &Number) -> bool;
 

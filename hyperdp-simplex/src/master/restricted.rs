@@ -29,6 +29,21 @@ impl<C> Default for Start<C> {
     }
 }
 
+impl<C> Start<C> {
+    /// Whether a row was slack in the basis. One that has come since is not.
+    pub fn is_slack(&self, row: usize) -> bool {
+        self.statuses[0].get(row) == Some(&BasisStatus::Basic)
+    }
+
+    /// Takes out a row, which the next model must lack too.
+    pub fn remove_row(&mut self, row: usize) {
+        if row < self.centre.len() {
+            self.centre.remove(row);
+            self.statuses[0].remove(row);
+        }
+    }
+}
+
 /// A point of a master.
 #[derive(Clone)]
 pub struct Mixture<C> {

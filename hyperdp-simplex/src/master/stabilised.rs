@@ -210,6 +210,12 @@ impl<C: Clone> Master<C> {
             let way: Vec<f64> = self.centre.iter().zip(duals).map(|(from, to)| to - from).collect();
             let between: Vec<f64> =
                 self.centre.iter().zip(&way).map(|(from, way)| from + share * way).collect();
+            if misses == 0 && pricer.guesses() {
+                let columns = pricer.guess(&self.rounded(&between, true))?;
+                if self.extend(vec![Offer { least: Number::ZERO, columns }], duals, 1.0, pricer) {
+                    return Ok(true);
+                }
+            }
             let offers = self.price_near(&between, true, pricer)?;
             if self.is_closed {
                 return Ok(false);
