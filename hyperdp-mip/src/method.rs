@@ -1,6 +1,5 @@
 //! The choice of method: branch and price, the flows themselves, or an outside solver.
 
-use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Error, Limits, Number, Result, Status};
 
 use crate::backend::{BuiltIn, MipSolver};
@@ -83,22 +82,35 @@ impl<'a> Method<'a> {
     /// The written-out problem, if that is the quicker to search.
     fn flat(&self) -> Result<Option<Written<'a>>> {
         let (layout, settings) = (self.layout, self.settings);
-        let is_linking = |terms: &&Vec<(usize, Number)>| {
-            terms.len() > 1 && terms.iter().any(|term| layout.places[term.0] < layout.totals.len())
+        let mut users = vec![0; layout.totals.len()];
+        layout.of_block.iter().flatten().for_each(|&total| users[total] += 1);
+        let is_alone =
+            matches!(&layout.blocks[..], [block] if block.copies.fixed() == Some(&Number::ONE));
+        let is_linking = |&(at, terms): &(usize, &Vec<(usize, Number)>)| {
+            let is_joint = |users: &usize| terms.len() > 1 || *users > 1;
+            (is_alone || layout.rows.rows()[at].fixed().is_some())
+                && terms.iter().any(|term| users.get(layout.places[term.0]).is_some_and(is_joint))
         };
-        let rows = layout.rows.row_terms().iter().filter(is_linking).count();
-        let [block] = &layout.blocks[..] else { return Ok(None) };
-        if self.strategy != Strategy::Auto
-            || self.start.is_some()
-            || rows <= settings.flat_rows
-            || block.copies != Bounds::equal_to(1)
-        {
+        let rows = layout.rows.row_terms().iter().enumerate().filter(is_linking).count();
+        let least = if is_alone { settings.flat_rows.0 } else { settings.flat_rows.1 };
+        if self.strategy == Strategy::Solver || self.start.is_some() || rows <= least {
             return Ok(None);
         }
-        let graph = small_hypergraph(block.model, settings.small_hypergraph)?;
-        let graph = graph
-            .filter(|graph| (1..=settings.flat_arcs_per_row * rows).contains(&graph.arc_count()));
-        graph.map(|graph| Written::new(layout, vec![graph], true)).transpose()
+        let (mut graphs, mut room) = (Vec::new(), settings.flat_arcs_per_row * rows);
+        for block in &layout.blocks {
+            let graph = small_hypergraph(block.model, settings.small_hypergraph)?;
+            let Some(graph) = graph.filter(|graph| (1..=room).contains(&graph.arc_count())) else {
+                return Ok(None);
+            };
+            // Where flows need not be integers, plans would have no derivations.
+            let is_mixed = block.hull || graph.variables().full_hull().is_some();
+            if is_mixed && !(is_alone && self.strategy == Strategy::Auto) {
+                return Ok(None);
+            }
+            room -= graph.arc_count();
+            graphs.push(graph);
+        }
+        Written::new(layout, graphs, true).map(Some)
     }
 
     fn run(&self, goal: Goal) -> Result<Outcome> {

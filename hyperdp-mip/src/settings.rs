@@ -14,9 +14,10 @@ pub(crate) struct Settings {
     pub(crate) nodes_alone: u64,
     /// The nodes that it then gets to refute that solver.
     pub(crate) nodes_to_refute: u64,
-    /// With more linking rows than this on one model, and at most `flat_arcs_per_row` arcs for each,
-    /// column generation takes longer than the simplex method does on the flows themselves.
-    pub(crate) flat_rows: usize,
+    /// With more linking rows than this on one model, or more equations among several, and at most
+    /// `flat_arcs_per_row` arcs for each, column generation takes longer than the simplex method does on
+    /// the flows themselves. Most inequalities among several never enter a master.
+    pub(crate) flat_rows: (usize, usize),
     pub(crate) flat_arcs_per_row: usize,
     /// The most memory for a hypergraph that is built only because it may be quicker.
     pub(crate) small_hypergraph: u64,
@@ -34,11 +35,41 @@ pub(crate) struct Settings {
     /// Reduced-cost fixing copies a subproblem's arcs only if it keeps at most this share of them.
     pub(crate) worth_fixing: f64,
 
+    // Proper columns.
+    /// How often bounds are passed along all the rows, to find the caps. Chains of rows are short.
+    pub(crate) cap_rounds: usize,
+    /// The labels that a beam keeps at each state. It finds most columns at a fraction of the work.
+    pub(crate) beam: usize,
+    /// The beam is tried alone first once an exact labelling takes this much work for each arc.
+    pub(crate) guess_above: usize,
+    /// Labelling costs so much more than a pivot that the subproblems together offer at least this many
+    /// further columns.
+    pub(crate) labelled_columns: usize,
+    /// One labelling gives up after this much work, and its node then forgets its memory and its cuts.
+    pub(crate) labelling_work: usize,
+    /// Memory and subset rows stop growing once a labelling takes this much, so that nodes stay quick.
+    pub(crate) easy_labelling: usize,
+    /// Reduced-cost fixing by labels may take this many times the work of the hardest pricing.
+    pub(crate) fixing_work: usize,
+
+    // Cuts.
+    /// Rounds at the root end once this many in a row have each closed less than `tailing_cuts` of the gap.
+    pub(crate) idle_rounds: usize,
+    pub(crate) tailing_cuts: f64,
+    /// A cut must be violated by this share of its right-hand side.
+    pub(crate) violation: f64,
+    /// The most subset rows in one round, and in a master. A label has a bit for each of 128.
+    pub(crate) subset_rows: (usize, usize),
+    /// A row is separated over only if its hypergraph has at most this many arcs.
+    pub(crate) knapsack_arcs: usize,
+
     // The tree.
     /// How near to an integer a float must be for rationals to be asked.
     pub(crate) integrality: f64,
     /// Strong branching tries this many candidates that have no pseudocost. Each takes two nodes.
     pub(crate) strong_candidates: usize,
+    /// The time windows that are candidates. With more, pseudocosts from other places mislead.
+    pub(crate) time_windows: usize,
     /// A pseudocost starts as the mean of all, with the weight of this many observations.
     pub(crate) pseudocost_prior: f64,
     /// After this many branches on one form, it may be drifting off for ever.
@@ -59,12 +90,19 @@ pub(crate) struct Settings {
     /// number: for one heuristic beside the others, and for all beside the tree.
     pub(crate) patience_with_one: (f64, f64),
     pub(crate) patience_with_all: (f64, f64),
+    /// Once there is a solution, one run may take this much work, or this share of all so far.
+    pub(crate) heuristic_run: (usize, f64),
+    /// While the gap is wider than this, failures do not weigh more beside the tree.
+    pub(crate) wide_gap: f64,
     /// What a run is charged even if it does nothing.
     pub(crate) least_work: usize,
     /// How many other columns a dive may try where the first fails.
     pub(crate) discrepancies: usize,
     /// The nodes that a dive gets beyond its first descent. Later dives get up to ten times as many.
     pub(crate) diving_nodes: u64,
+    /// With no solution after this much work, a dive that fixes this share of the columns at a time
+    /// comes first.
+    pub(crate) hasty_dive: (usize, f64),
     /// How far chance may move a column in the order of a dive, and a variable in that of rounding.
     pub(crate) diving_noise: f64,
     pub(crate) rounding_noise: f64,
@@ -87,6 +125,14 @@ pub(crate) struct Settings {
     pub(crate) aspiration_nodes: u64,
     /// That search is given up if the guess keeps more than this share of the arcs.
     pub(crate) aspiration_arcs: f64,
+    /// The most columns that are kept for the restricted master, for each row.
+    pub(crate) archive: usize,
+    /// The moves in one run of annealing, for each pair of steps that could be exchanged.
+    pub(crate) annealing_moves: usize,
+    /// The range of its first temperature, as shares of what a bad move typically loses. It cools thirtyfold.
+    pub(crate) temperatures: (f64, f64),
+    /// The most entries in its tables of where each step leads from each state.
+    pub(crate) annealing_table: usize,
 
     // A starting solution.
     /// The most nodes to spend on finding the derivation of one plan.
@@ -101,7 +147,7 @@ impl Default for Settings {
             switched_off: Vec::new(),
             nodes_alone: 2000,
             nodes_to_refute: 200,
-            flat_rows: 40,
+            flat_rows: (40, 500),
             flat_arcs_per_row: 10,
             small_hypergraph: 16 << 20,
             parallel_steps: 100_000,
@@ -109,8 +155,21 @@ impl Default for Settings {
             child_box: 2.0,
             tailing_off: 0.05,
             worth_fixing: 0.9,
+            cap_rounds: 2,
+            beam: 3,
+            guess_above: 50,
+            labelled_columns: 8,
+            labelling_work: 300_000_000,
+            easy_labelling: 5_000_000,
+            fixing_work: 10,
+            idle_rounds: 4,
+            tailing_cuts: 0.01,
+            violation: 0.02,
+            subset_rows: (20, 100),
+            knapsack_arcs: 50_000,
             integrality: 1e-6,
             strong_candidates: 2,
+            time_windows: 3,
             pseudocost_prior: 0.2,
             drift: 8,
             lattice_dimension: 10,
@@ -120,9 +179,12 @@ impl Default for Settings {
             heuristic_share: 0.5,
             patience_with_one: (2.0, 10.0),
             patience_with_all: (8.0, 5.0),
+            heuristic_run: (100_000_000, 0.25),
+            wide_gap: 0.05,
             least_work: 100_000,
             discrepancies: 3,
             diving_nodes: 30,
+            hasty_dive: (500_000_000, 0.05),
             diving_noise: 0.3,
             rounding_noise: 0.1,
             rounding_pull: (0.2, -0.1..0.5),
@@ -134,6 +196,10 @@ impl Default for Settings {
             subtree_nodes: 100,
             aspiration_nodes: 40,
             aspiration_arcs: 0.7,
+            archive: 20,
+            annealing_moves: 200,
+            temperatures: (0.05, 0.005),
+            annealing_table: 8 << 20,
             derivation_nodes: 500,
             start_work: 200_000_000,
         }

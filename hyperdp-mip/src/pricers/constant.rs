@@ -3,8 +3,10 @@
 use hyperdp_core::{ArcId, Derivation, Hypergraph, Number, Result};
 use hyperdp_simplex::master::Offer;
 
+use super::column::{Column, Quantity};
 use super::effects::Effects;
-use super::interface::{Column, Effort, Pricer, Prices, Profile, Quantity, Spec, Tally};
+use super::interface::{Effort, Pricer, Prices, Tally};
+use super::spec::{Profile, Spec};
 
 pub(super) struct Constant {
     effects: Effects,
@@ -29,7 +31,7 @@ impl Pricer for Constant {
     fn price(&self, prices: &Prices, _: Effort, _: &mut Tally) -> Result<Option<Offer<Column>>> {
         let column = self.effects.column(&[(0, 1)], self.derivation.clone());
         let toll = |(arc, toll): &(ArcId, Number)| toll * column.amount(Quantity::Flow(*arc));
-        let least = self.effects.prices(0..1, prices).remove(0)
+        let least = self.effects.prices(0..1, &prices.scale, &prices.variables).remove(0)
             + prices.tolls.iter().map(toll).sum::<Number>();
         Ok(Some(Offer { least, columns: vec![column] }))
     }

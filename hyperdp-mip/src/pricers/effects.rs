@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{ArcId, Derivation, Hypergraph, Limits, Number, Result};
 
-use super::interface::{Column, Prices, Profile, Spec};
+use super::column::Column;
+use super::spec::{Profile, Spec};
 
 pub(super) struct Effect {
     pub(super) cost: Number,
@@ -59,13 +60,13 @@ impl Effects {
         Ok(Self { short: Short::of(&list), profile: profile(kind, &list, totals, uses), list })
     }
 
-    /// The price of each of `chosen`.
+    /// For each of `chosen`, `scale` times its cost less what its additions are `paid`.
     pub(super) fn prices(
         &self,
         chosen: impl Iterator<Item = usize>,
-        prices: &Prices,
+        scale: &Number,
+        paid: &[Number],
     ) -> Vec<Number> {
-        let Prices { scale, variables: paid, .. } = prices;
         let short_paid: Option<Vec<i64>> = paid.iter().map(Number::to_i64).collect();
         if let (Some(Short { costs, adds }), Some(scale), Some(paid)) =
             (&self.short, scale.to_i64(), short_paid)
@@ -85,6 +86,14 @@ impl Effects {
                 - adds.iter().map(|(variable, amount)| &paid[*variable] * amount).sum::<Number>()
         };
         chosen.map(|effect| price(&self.list[effect])).collect()
+    }
+
+    /// What an effect adds to each total.
+    pub(super) fn adds(&self, effect: usize) -> impl Iterator<Item = (usize, &Number)> {
+        self.list[effect]
+            .adds
+            .iter()
+            .map(|(variable, amount)| (self.profile.totals[*variable], amount))
     }
 
     /// The column that has each of these effects so many times.

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{ArcId, Derivation, Hypergraph, Number, Result};
+use hyperdp_core::{ArcId, Number, Result};
 use hyperdp_simplex::master::Offer;
 
-use crate::block::Block;
-use crate::settings::Settings;
+use super::column::{Column, Quantity};
+use super::routes::{Routes, SubsetRow};
+use super::spec::Profile;
 
 /// A set of columns that can be searched for the cheapest. It never changes: a restriction makes another.
 pub(crate) trait Pricer: Send + Sync {
@@ -22,6 +23,22 @@ pub(crate) trait Pricer: Send + Sync {
         effort: Effort,
         tally: &mut Tally,
     ) -> Result<Option<Offer<Column>>>;
+
+    /// Columns with low prices, if those are much quicker to find than a bound is.
+    fn guess(&self, _: &Prices, _: Effort, _: &mut Tally) -> Result<Vec<Column>> {
+        Ok(Vec::new())
+    }
+
+    /// Whether it does guess. It then also minds penalties, and may be told to forget.
+    fn guesses(&self) -> bool {
+        false
+    }
+
+    /// The subproblem's columns as paths, once some cap has been passed. Only then may it be given a
+    /// decision on a position.
+    fn routes(&self) -> Option<&Arc<Routes>> {
+        None
+    }
 
     /// It may keep columns that it is told to drop, since the master has rows for that, but must keep
     /// all others.
@@ -55,90 +72,8 @@ pub(crate) trait Pricer: Send + Sync {
 
 pub(crate) type Shared<'a> = Arc<dyn Pricer + 'a>;
 
-/// A block, as a kind of pricing is offered it.
-pub(crate) struct Spec<'a, 's> {
-    pub(crate) block: &'s Block<'a>,
-    /// Its hypergraph with equal states merged, if that is needed or cheap.
-    pub(crate) graph: Option<&'s Hypergraph>,
-    /// The total that each variable counts towards, and the variable's integer cost.
-    pub(crate) totals: &'s [usize],
-    pub(crate) costs: Vec<Number>,
-    /// The factor on the arcs' own costs.
-    pub(crate) arc_weight: Number,
-    /// Whether each copy's variables are integers.
-    pub(crate) is_integer: bool,
-    pub(crate) settings: &'s Settings,
-}
-
 /// An independent part of a block, and how many of its copies go into one of the block's.
 pub(crate) type Piece<'a> = (Shared<'a>, u128);
-
-/// What is known of all of a pricer's columns.
-pub(crate) struct Profile {
-    /// The kind of pricing, for the statistics.
-    pub(crate) kind: &'static str,
-    /// The total that each of its variables counts towards.
-    pub(crate) totals: Vec<usize>,
-    /// The range of each variable in one column, widened to hold 0, and a number of which it is a multiple.
-    pub(crate) ranges: Vec<(Bounds, Number)>,
-    /// For each variable, the sum of the sizes of what arcs add to it, and their number.
-    pub(crate) amounts: Vec<(f64, f64)>,
-    /// The same for its costs that are not 0.
-    pub(crate) costs: (f64, f64),
-    /// The part of a column's cost that is on its variables, and the part that is on its arcs, are
-    /// multiples of these.
-    pub(crate) cost_steps: [Option<Number>; 2],
-    /// Whether the flow on an arc can be priced and bounded.
-    pub(crate) has_arcs: bool,
-}
-
-/// A solution of one subproblem. Costs are in the problem's scaled units.
-#[derive(Clone, Debug)]
-pub(crate) struct Column {
-    pub(crate) cost: Number,
-    /// What it adds to each total, in order and without zeros.
-    pub(crate) point: Vec<(usize, Number)>,
-    /// In the merged hypergraph, or as an oracle gave it.
-    pub(crate) derivation: Derivation,
-    /// The problem fills in these two: whose it is, and its entries in the rows that every master has.
-    pub(crate) subproblem: usize,
-    pub(crate) entries: Vec<(usize, Number)>,
-}
-
-impl Column {
-    /// `point` has amounts of totals, in any order.
-    pub(crate) fn new(cost: Number, point: Vec<(usize, Number)>, derivation: Derivation) -> Self {
-        Self { cost, point: summed(point), derivation, subproblem: 0, entries: Vec::new() }
-    }
-
-    pub(crate) fn amount(&self, quantity: Quantity) -> Number {
-        match quantity {
-            Quantity::Total(total) => {
-                let found = self.point.binary_search_by_key(&total, |entry| entry.0);
-                found.map_or(Number::ZERO, |at| self.point[at].1.clone())
-            }
-            Quantity::Flow(arc) => {
-                let flows = self.derivation.flows();
-                flows
-                    .binary_search_by(|flow| arc.cmp(&flow.0))
-                    .map_or(Number::ZERO, |at| flows[at].1.into())
-            }
-        }
-    }
-}
-
-/// In order, with equal keys merged and no zeros.
-pub(crate) fn summed<K: Ord + Copy>(mut entries: Vec<(K, Number)>) -> Vec<(K, Number)> {
-    entries.sort_unstable_by_key(|entry| entry.0);
-    entries.dedup_by(|next, kept| {
-        if next.0 == kept.0 {
-            kept.1 += std::mem::take(&mut next.1);
-        }
-        next.0 == kept.0
-    });
-    entries.retain(|entry| !entry.1.is_zero());
-    entries
-}
 
 /// The price of a column is `scale` times its cost, plus its tolls, less what it is paid.
 #[derive(Default)]
@@ -148,6 +83,8 @@ pub(crate) struct Prices {
     pub(crate) variables: Vec<Number>,
     /// On the flow through single arcs, in their order.
     pub(crate) tolls: Vec<(ArcId, Number)>,
+    /// On each time that a path counts in a cut. They are positive, so a bound may leave them out.
+    pub(crate) penalties: Vec<(Arc<SubsetRow>, Number)>,
 }
 
 /// How hard to price.
@@ -157,6 +94,13 @@ pub(crate) struct Effort {
     pub(crate) exactly: bool,
     /// How many further columns are welcome.
     pub(crate) more: usize,
+    /// The same, from a pricer that takes much longer than a sweep.
+    pub(crate) if_dear: usize,
+}
+
+impl Effort {
+    /// Just one cheapest column.
+    pub(crate) const EXACT: Self = Self { exactly: true, more: 0, if_dear: 0 };
 }
 
 /// What a subproblem has done so far.
@@ -165,12 +109,9 @@ pub(crate) struct Tally {
     pub(crate) work: usize,
     /// An oracle has said that it was not exact.
     pub(crate) is_inexact: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Quantity {
-    Total(usize),
-    Flow(ArcId),
+    /// How often it has priced by labelling, and the work of the hardest time since that was reset.
+    pub(crate) labellings: u64,
+    pub(crate) hardest: usize,
 }
 
 /// A branching decision: bounds on a quantity, summed over the subproblem's copies.
@@ -187,6 +128,13 @@ pub(crate) enum Restriction<'r> {
     AddingMore(&'r [Option<Number>]),
     /// Those with any other arc, unless that is all of them.
     Beside(&'r BTreeSet<ArcId>),
+    /// Those that pass one of the caps on totals in the way that these columns do.
+    Repeating { caps: &'r [Option<Number>], columns: &'r [Arc<Column>] },
+    /// All that pass a cap, and any others that are hard to find. **Its bounds then prove nothing**, so
+    /// this is for heuristics alone.
+    Improper(&'r [Option<Number>]),
+    /// None: it takes back what `Repeating` did, since that has become too much work.
+    Forget,
 }
 
 pub(crate) enum Restricted<'a> {

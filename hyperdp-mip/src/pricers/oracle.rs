@@ -11,10 +11,9 @@ use hyperdp_core::{
 };
 use hyperdp_simplex::master::Offer;
 
-use super::interface::{
-    Column, Decision, Effort, Piece, Pricer, Prices, Profile, Quantity, Restricted, Restriction,
-    Spec, Tally,
-};
+use super::column::{Column, Quantity};
+use super::interface::{Decision, Effort, Piece, Pricer, Prices, Restricted, Restriction, Tally};
+use super::spec::{Profile, Spec};
 
 /// What all the restrictions of one block share.
 struct Model<'a> {

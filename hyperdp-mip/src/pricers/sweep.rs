@@ -8,17 +8,16 @@ use hyperdp_core::pricing::{Sweeper, Tape, Tariff};
 use hyperdp_core::{ArcId, Hypergraph, Limits, Number, Result, StateId};
 use hyperdp_simplex::master::Offer;
 
+use super::column::{Column, Quantity};
 use super::constant::Constant;
 use super::effects::{Effect, Effects};
-use super::interface::{
-    Column, Decision, Effort, Piece, Pricer, Prices, Profile, Quantity, Restricted, Restriction,
-    Spec, Tally,
-};
+use super::interface::{Decision, Effort, Piece, Prices, Restriction, Shared, Tally};
+use super::spec::{Profile, Spec};
 
 #[derive(Clone)]
 pub(super) struct Sweep {
-    tape: Arc<Tape>,
-    effects: Arc<Effects>,
+    pub(super) tape: Arc<Tape>,
+    pub(super) effects: Arc<Effects>,
     /// Buffers for all the restrictions of one subproblem, which are never priced at the same time.
     sweeper: Arc<Mutex<Sweeper>>,
     worth_fixing: f64,
@@ -26,7 +25,10 @@ pub(super) struct Sweep {
 
 /// The tails of a root arc are independent choices, so with a fixed number of copies they are
 /// subproblems of their own, unless they share so many states that their tapes would be much larger.
-pub(super) fn pieces<'a>(spec: &Spec<'a, '_>) -> Result<Option<Vec<Piece<'a>>>> {
+pub(super) fn split<'a>(
+    spec: &Spec<'a, '_>,
+    pricer: impl Fn(Sweep) -> Shared<'a>,
+) -> Result<Option<Vec<Piece<'a>>>> {
     let Some(graph) = spec.graph else { return Ok(None) };
     let is_split = |ends: &Uses<StateId>| ends.iter().map(|end| end.1.min(2)).sum::<u128>() > 1;
     let top = top_of(graph).filter(|top| spec.block.copies.fixed().is_some() && is_split(&top.1));
@@ -43,7 +45,7 @@ pub(super) fn pieces<'a>(spec: &Spec<'a, '_>) -> Result<Option<Vec<Piece<'a>>>> 
         let effects = Effects::new((spec, graph), "sweep", arcs, 1.01 * tape.longest())?.into();
         let worth_fixing = spec.settings.worth_fixing;
         let sweep = Sweep { tape: tape.into(), effects, sweeper: Arc::default(), worth_fixing };
-        pieces.push((Arc::new(sweep), multiplicity));
+        pieces.push((pricer(sweep), multiplicity));
     }
     if !top.is_empty() {
         pieces.push((Arc::new(Constant::new((spec, graph), top)?), 1));
@@ -75,7 +77,11 @@ fn top_of(graph: &Hypergraph) -> Option<(Uses<ArcId>, Uses<StateId>)> {
 }
 
 impl Sweep {
-    fn with_sweeper<T>(&self, tally: &mut Tally, work: impl FnOnce(&mut Sweeper) -> T) -> T {
+    pub(super) fn with_sweeper<T>(
+        &self,
+        tally: &mut Tally,
+        work: impl FnOnce(&mut Sweeper) -> T,
+    ) -> T {
         let mut sweeper = self.sweeper.lock().expect("nothing panics while it is held");
         let result = work(&mut sweeper);
         tally.work += sweeper.take_work();
@@ -112,6 +118,55 @@ impl Sweep {
             || self.keep(Tariff::new(&banned, &[]), (&Number::ZERO, 1.0), |_| true, tally)
     }
 
+    /// Drops these arcs. Says whether any derivation is left.
+    pub(super) fn ban_arcs(
+        &mut self,
+        arcs: impl Iterator<Item = ArcId>,
+        tally: &mut Tally,
+    ) -> bool {
+        let mut tolls = Vec::from_iter(arcs.map(|arc| (arc, Number::ONE)));
+        tolls.sort_unstable();
+        let free = vec![Number::ZERO; self.tape.effects().len()];
+        tolls.is_empty()
+            || self.keep(Tariff::new(&free, &tolls), (&Number::ZERO, 1.0), |_| true, tally)
+    }
+
+    /// Says whether any derivation is left.
+    pub(super) fn narrow(
+        &mut self,
+        restriction: &Restriction<'_>,
+        tally: &mut Tally,
+    ) -> Result<bool> {
+        let (tape, effects) = (Arc::clone(&self.tape), Arc::clone(&self.effects));
+        Ok(match *restriction {
+            Restriction::Decisions { decisions, is_single, is_whole } => {
+                self.decide(decisions, is_single, is_whole, tally)?
+            }
+            Restriction::PricedAbove { prices, ref most } => {
+                let of_effects = effects.prices(tape.effects(), &prices.scale, &prices.variables);
+                self.keep(
+                    Tariff::new(&of_effects, &prices.tolls),
+                    (most, self.worth_fixing),
+                    |_| true,
+                    tally,
+                )
+            }
+            Restriction::AddingMore(caps)
+            | Restriction::Repeating { caps, .. }
+            | Restriction::Improper(caps) => {
+                let is_too_much = |(variable, amount): &(usize, Number)| {
+                    caps[effects.profile.totals[*variable]].as_ref().is_some_and(|cap| amount > cap)
+                };
+                self.ban(|effect| effect.adds.iter().any(is_too_much), tally)
+            }
+            Restriction::Beside(arcs) => {
+                self.ban_arcs(tape.arcs().filter(|arc| !arcs.contains(arc)), tally);
+                true
+            }
+            Restriction::Forget => true,
+        })
+    }
+
     /// Drops the arcs that no copy can use under the decisions. Says whether any derivation is left.
     fn decide(
         &mut self,
@@ -143,7 +198,9 @@ impl Sweep {
             }
         }
         let limits = Limits::current();
-        for (quantity, bounds) in decisions.iter().filter(|decision| !settled.contains(&decision.0))
+        for (quantity, bounds) in decisions
+            .iter()
+            .filter(|own| !settled.contains(&own.0) && !matches!(own.0, Quantity::Position(_)))
         {
             for (end, sign) in [(&bounds.upper, Number::ONE), (&bounds.lower, -Number::ONE)] {
                 let Some(most) = end.as_ref().map(|end| end * &sign) else { continue };
@@ -158,7 +215,7 @@ impl Sweep {
                 let amounts = Vec::from_iter(self.effects().map(amount));
                 let tolls = match *quantity {
                     Quantity::Flow(arc) => vec![(arc, sign.clone())],
-                    Quantity::Total(_) => Vec::new(),
+                    _ => Vec::new(),
                 };
                 // Other copies, or other columns in a mixture, must not be able to make up for one.
                 let may_drop = |least: &Number| {
@@ -172,20 +229,18 @@ impl Sweep {
         }
         Ok(true)
     }
-}
 
-impl Pricer for Sweep {
-    fn profile(&self) -> &Profile {
+    pub(super) fn profile(&self) -> &Profile {
         &self.effects.profile
     }
 
-    fn price(
+    pub(super) fn price(
         &self,
         prices: &Prices,
         effort: Effort,
         tally: &mut Tally,
     ) -> Result<Option<Offer<Column>>> {
-        let of_effects = self.effects.prices(self.tape.effects(), prices);
+        let of_effects = self.effects.prices(self.tape.effects(), &prices.scale, &prices.variables);
         let tariff = Tariff::new(&of_effects, &prices.tolls);
         let (least, found) = self.with_sweeper(tally, |sweeper| {
             sweeper.cheapest(&self.tape, tariff, effort.exactly, effort.more)
@@ -195,52 +250,7 @@ impl Pricer for Sweep {
         Ok(Some(Offer { least, columns: columns.collect() }))
     }
 
-    fn restrict<'s>(
-        &self,
-        restriction: &Restriction<'_>,
-        tally: &mut Tally,
-    ) -> Result<Restricted<'s>>
-    where
-        Self: 's,
-    {
-        let mut left = self.clone();
-        let has_any = match *restriction {
-            Restriction::Decisions { decisions, is_single, is_whole } => {
-                left.decide(decisions, is_single, is_whole, tally)?
-            }
-            Restriction::PricedAbove { prices, ref most } => {
-                let of_effects = self.effects.prices(self.tape.effects(), prices);
-                left.keep(
-                    Tariff::new(&of_effects, &prices.tolls),
-                    (most, self.worth_fixing),
-                    |_| true,
-                    tally,
-                )
-            }
-            Restriction::AddingMore(rooms) => {
-                let is_too_much = |(variable, amount): &(usize, Number)| {
-                    rooms[self.effects.profile.totals[*variable]]
-                        .as_ref()
-                        .is_some_and(|room| amount > room)
-                };
-                left.ban(|effect| effect.adds.iter().any(is_too_much), tally)
-            }
-            Restriction::Beside(arcs) => {
-                let others = self.tape.arcs().filter(|arc| !arcs.contains(arc));
-                let mut tolls = Vec::from_iter(others.map(|arc| (arc, Number::ONE)));
-                tolls.sort_unstable();
-                let free = vec![Number::ZERO; self.tape.effects().len()];
-                left.keep(Tariff::new(&free, &tolls), (&Number::ZERO, 1.0), Number::is_zero, tally)
-            }
-        };
-        Ok(match has_any {
-            false => Restricted::Empty,
-            true if Arc::ptr_eq(&left.tape, &self.tape) => Restricted::Unchanged,
-            true => Restricted::To(Arc::new(left)),
-        })
-    }
-
-    fn test(&self) -> Box<dyn Fn(&Column) -> bool + '_> {
+    pub(super) fn test(&self) -> Box<dyn Fn(&Column) -> bool + '_> {
         let mut words = Vec::new();
         for arc in self.tape.arcs().map(ArcId::index) {
             words.resize(words.len().max(arc / 64 + 1), 0u64);
@@ -251,11 +261,11 @@ impl Pricer for Sweep {
         Box::new(move |column| column.derivation.flows().iter().all(|flow| is_left(flow.0.index())))
     }
 
-    fn arcs(&self) -> Vec<ArcId> {
+    pub(super) fn arcs(&self) -> Vec<ArcId> {
         self.tape.arcs().collect()
     }
 
-    fn size(&self) -> Option<usize> {
+    pub(super) fn size(&self) -> Option<usize> {
         Some(self.tape.step_count())
     }
 }

@@ -57,11 +57,35 @@ pub(super) fn activities(subproblems: &[Subproblem<'_>], totals: usize) -> Vec<A
 }
 
 /// Moves each bound to the nearest multiple of `step` inside it.
-pub(super) fn on_multiples(bounds: &Bounds, step: &Number) -> Bounds {
+pub(crate) fn on_multiples(bounds: &Bounds, step: &Number) -> Bounds {
     if step.is_zero() {
         return bounds.clone();
     }
     times(&bounds.solve_for(step, &Number::ZERO).rounded_inwards(), step)
+}
+
+/// What a row says of each of its variables, given the `range` of the others.
+pub(crate) fn implied_by<'r>(
+    row: &Row,
+    range: impl Fn(usize) -> &'r Bounds,
+) -> Vec<(usize, Bounds)> {
+    let (terms, mut implied) = (row.form.variables(), Vec::new());
+    for (end, sign) in [(&row.bounds.upper, Number::ONE), (&row.bounds.lower, -Number::ONE)] {
+        let Some(end) = end else { continue };
+        // As `sum <= end`: each term is at most what the least of the others leaves.
+        let least = Vec::from_iter(
+            terms.clone().map(|(variable, factor)| times(range(variable), &(factor * &sign)).lower),
+        );
+        let open = least.iter().filter(|least| least.is_none()).count();
+        let room = end * &sign - least.iter().flatten().cloned().sum::<Number>();
+        for ((variable, factor), least) in
+            terms.clone().zip(least).filter(|term| open == usize::from(term.1.is_none()))
+        {
+            let most = Bounds::at_most(&room + least.unwrap_or_default());
+            implied.push((variable, most.solve_for(&(factor * &sign), &Number::ZERO)));
+        }
+    }
+    implied
 }
 
 /// Closes the open ends of `ranges` that the rows imply.
@@ -71,40 +95,57 @@ pub(super) fn close_ends(
     ranges: &mut [Bounds],
 ) -> Result<()> {
     let limits = Limits::current();
-    let (mut queue, mut is_queued): (VecDeque<usize>, _) =
-        ((0..rows.len()).collect(), vec![true; rows.len()]);
+    let (mut queue, mut is_queued) = (VecDeque::from_iter(0..rows.len()), vec![true; rows.len()]);
     while let Some(row) = queue.pop_front() {
         limits.check()?;
         is_queued[row] = false;
-        let (terms, bounds) = (rows[row].form.variables(), &rows[row].bounds);
-        for (end, sign) in [(&bounds.upper, Number::ONE), (&bounds.lower, -Number::ONE)] {
-            let Some(end) = end else { continue };
-            // As `sum <= end`: each term is at most what the least of the others leaves.
-            let least: Vec<_> = terms
-                .clone()
-                .map(|(variable, factor)| times(&ranges[variable], &(factor * &sign)).lower)
-                .collect();
-            let (open, room) = (
-                least.iter().filter(|least| least.is_none()).count(),
-                end * &sign - least.iter().flatten().cloned().sum::<Number>(),
-            );
-            for ((variable, factor), least) in
-                terms.clone().zip(least).filter(|term| open == usize::from(term.1.is_none()))
-            {
-                let (range, factor) = (&mut ranges[variable], factor * &sign);
-                let end = if factor.signum() > 0 { &mut range.upper } else { &mut range.lower };
-                if end.is_none() {
-                    let most = ((&room + least.unwrap_or_default()) / factor.abs()).ceil();
-                    *end = Some(most * Number::from(factor.signum()));
-                    let others = by_variable[variable].iter().map(|entry| entry.0);
-                    queue.extend(
-                        others.filter(|&other| !std::mem::replace(&mut is_queued[other], true)),
-                    );
-                }
+        for (variable, Bounds { lower, upper }) in
+            implied_by(&rows[row], |variable| &ranges[variable])
+        {
+            let known = ranges[variable].clone();
+            ranges[variable] = Bounds {
+                lower: known.lower.clone().or(lower.map(|end| end.floor())),
+                upper: known.upper.clone().or(upper.map(|end| end.ceil())),
+            };
+            if ranges[variable] != known {
+                let others = by_variable[variable].iter().map(|entry| entry.0);
+                queue.extend(
+                    others.filter(|&other| !std::mem::replace(&mut is_queued[other], true)),
+                );
             }
         }
     }
     Ok(())
+}
+
+/// For each total that nothing takes from, the most that the rows allow it, and so any one copy.
+pub(super) fn caps(
+    rows: &[Arc<Row>],
+    activities: &[Activity],
+    mut ranges: Vec<Bounds>,
+    rounds: usize,
+) -> Result<Vec<Option<Number>>> {
+    let limits = Limits::current();
+    for (step, row) in (0..rounds).flat_map(|_| rows).enumerate() {
+        limits.check_step(step)?;
+        for (variable, implied) in implied_by(row, |variable| &ranges[variable]) {
+            // Outwards, so that the numbers stay short, unless it is an integer.
+            let rounded = match activities.get(variable).and_then(|known| known.step.as_ref()) {
+                Some(step) => on_multiples(&implied, step),
+                None => Bounds {
+                    lower: implied.lower.map(|end| end.floor()),
+                    upper: implied.upper.map(|end| end.ceil()),
+                },
+            };
+            ranges[variable] = ranges[variable].intersect(&rounded);
+        }
+    }
+    let cap = |(known, range): (&Activity, Bounds)| {
+        range.upper.filter(|cap| {
+            known.range.lower == Some(Number::ZERO) && known.range.upper.as_ref() != Some(cap)
+        })
+    };
+    Ok(activities.iter().zip(ranges).map(cap).collect())
 }
 
 #[cfg(test)]

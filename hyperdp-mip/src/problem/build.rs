@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hyperdp_core::linear::{self, Bounds};
 use hyperdp_core::{Limits, Number, Result};
 
-use super::activity::{Activity, activities, close_ends, on_multiples};
+use super::activity::{Activity, activities, caps, close_ends, on_multiples};
 use super::form::{Atom, Form, times};
 use super::pool::RowPool;
 use super::subproblem::{Group, Subproblem, graph_of};
@@ -30,6 +30,14 @@ impl<'a> Problem<'a> {
             close_ends(&problem.rows, &problem.by_variable, &mut problem.implied)?;
         }
         problem.is_impossible |= problem.implied.iter().any(Bounds::is_empty);
+        if problem.is_integer && !problem.is_impossible {
+            problem.caps = caps(
+                problem.pool.rows(),
+                &problem.activities,
+                problem.implied.clone(),
+                settings.cap_rounds,
+            )?;
+        }
         problem.step = problem.cost_step().filter(|_| problem.is_integer);
         problem.find_least_costs()?;
         Ok(problem)
@@ -46,6 +54,7 @@ impl<'a> Problem<'a> {
             activities: Vec::new(),
             variables: vec![linear::Column::default(); count],
             implied: vec![Bounds::FREE; count],
+            caps: vec![None; layout.totals.len()],
             pool: RowPool::default(),
             rows: Vec::new(),
             by_variable: vec![Vec::new(); count],
@@ -233,15 +242,7 @@ impl<'a> Problem<'a> {
         let form = Form(
             terms.into_iter().map(|(variable, value)| (Atom::Variable(variable), value)).collect(),
         );
-        self.rows.push(self.pool.add_core(form, bounds, origin));
-    }
-
-    fn cost_step(&self) -> Option<Number> {
-        let of_own = self.own().filter(|&own| !self.variables[own].cost.is_zero());
-        let of_own = of_own.map(|own| Some(&self.variables[own].cost * self.step_of(own)?));
-        let mut steps = of_own.chain(self.subproblems.iter().map(Subproblem::cost_step));
-        let step = steps.try_fold(Number::ZERO, |step, term| Some(step.gcd(&term?)))?;
-        Some(if step.is_zero() { Number::ONE } else { step })
+        self.rows.push(self.pool.add(form, bounds, origin));
     }
 
     /// Also gives no copies to a subproblem that turns out to have no column.
@@ -251,7 +252,7 @@ impl<'a> Problem<'a> {
                 Limits::current().check()?;
                 let variables = vec![Number::ZERO; subproblem.profile().totals.len()];
                 let prices = Prices { scale: Number::ONE, variables, ..Prices::default() };
-                let effort = Effort { exactly: true, more: 0 };
+                let effort = Effort::EXACT;
                 match subproblem.pricer.price(&prices, effort, &mut Tally::default())? {
                     Some(offer) => subproblem.least_cost = offer.least,
                     None => {

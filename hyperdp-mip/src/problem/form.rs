@@ -16,6 +16,9 @@ pub(crate) enum Atom {
     /// The flow on one subproblem's arc.
     Flow(usize, ArcId),
     Copies(usize),
+    /// Where in one subproblem's order of arcs a total is added to, if that happens at most once. A
+    /// pricer takes bounds on this in full, so it is in no row.
+    Position(usize, usize),
 }
 
 impl Atom {
@@ -24,6 +27,7 @@ impl Atom {
         match self {
             Self::Variable(total) | Self::Share(_, total) => Some(Quantity::Total(total)),
             Self::Flow(_, arc) => Some(Quantity::Flow(arc)),
+            Self::Position(_, total) => Some(Quantity::Position(total)),
             Self::Copies(_) => None,
         }
     }
@@ -54,7 +58,21 @@ impl Form {
     }
 
     pub(crate) fn of(&self, column: &Column) -> Number {
-        self.0.iter().map(|(atom, weight)| atom.of(column) * weight).sum()
+        // Most long forms are in totals, in order, so one pass over the column finds them all.
+        let (mut sum, mut rest, mut last) = (Number::ZERO, &column.point[..], 0);
+        for (atom, weight) in self.0.iter() {
+            match *atom {
+                Atom::Variable(total) if total >= last && self.0.len() > 4 => {
+                    last = total;
+                    rest = &rest[rest.iter().take_while(|own| own.0 < total).count()..];
+                    if let Some((_, amount)) = rest.first().filter(|own| own.0 == total) {
+                        sum += amount * weight;
+                    }
+                }
+                _ => sum += atom.of(column) * weight,
+            }
+        }
+        sum
     }
 
     /// Its terms in totals and own variables.

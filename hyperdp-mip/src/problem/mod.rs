@@ -5,6 +5,7 @@ mod build;
 mod congruence;
 mod form;
 mod pool;
+mod steps;
 mod subproblem;
 
 use std::fmt;
@@ -12,6 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use activity::Activity;
+pub(crate) use activity::{implied_by, on_multiples};
 pub(crate) use form::{Atom, Form, less, times};
 use hyperdp_core::Number;
 use hyperdp_core::linear::{self, Bounds};
@@ -43,6 +45,8 @@ pub(crate) struct Problem<'a> {
     pub(crate) variables: Vec<linear::Column>,
     /// Bounds that every solution meets, with as few open ends as the rows allow.
     pub(crate) implied: Vec<Bounds>,
+    /// For each total, the most that one copy may add to it. A column within these is *proper*.
+    pub(crate) caps: Vec<Option<Number>>,
     /// The pool that a search starts with.
     pub(crate) pool: RowPool,
     /// Those of its rows that every master has, each with coprime integer weights.
@@ -92,7 +96,10 @@ impl Problem<'_> {
                 [only] => Some(only),
                 _ => None,
             },
-            Atom::Share(owner, _) | Atom::Flow(owner, _) | Atom::Copies(owner) => Some(owner),
+            Atom::Share(owner, _)
+            | Atom::Flow(owner, _)
+            | Atom::Copies(owner)
+            | Atom::Position(owner, _) => Some(owner),
         }
     }
 

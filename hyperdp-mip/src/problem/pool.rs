@@ -7,16 +7,27 @@ use hyperdp_core::Number;
 use hyperdp_core::linear::Bounds;
 
 use super::form::Form;
+use crate::pricers::{Column, SubsetRow};
 
-#[derive(Debug)]
 pub(crate) struct Row {
     /// Its place in the pool.
     pub(crate) id: usize,
     pub(crate) form: Form,
+    /// A cut whose coefficients are not linear in the totals. Its form is empty.
+    pub(crate) subset: Option<Arc<SubsetRow>>,
     /// Every solution meets these. A node may have tighter ones, and a branching row has only those.
     pub(crate) bounds: Bounds,
     /// The user's row that it is, and what that was divided by.
     pub(crate) origin: Option<(usize, Number)>,
+}
+
+impl Row {
+    /// What one copy of a column adds to it.
+    pub(crate) fn of(&self, column: &Column) -> Number {
+        self.subset
+            .as_ref()
+            .map_or_else(|| self.form.of(column), |subset| subset.coefficient(column))
+    }
 }
 
 /// Rows are only ever added. Which of them a master has is up to its node.
@@ -32,14 +43,14 @@ impl RowPool {
         &self.rows
     }
 
-    /// Adds a row that every master has, and that is never branched on.
-    pub(crate) fn add_core(
+    /// Adds a row that is never branched on: one that every master has, or a cut.
+    pub(crate) fn add(
         &mut self,
         form: Form,
         bounds: Bounds,
         origin: Option<(usize, Number)>,
     ) -> Arc<Row> {
-        self.rows.push(Arc::new(Row { id: self.rows.len(), form, bounds, origin }));
+        self.rows.push(Arc::new(Row { id: self.rows.len(), form, subset: None, bounds, origin }));
         Arc::clone(&self.rows[self.rows.len() - 1])
     }
 
@@ -51,7 +62,19 @@ impl RowPool {
         origin: Option<(usize, Number)>,
     ) -> Arc<Row> {
         self.of_form.entry(form.clone()).or_insert(self.rows.len());
-        self.add_core(form, bounds, origin)
+        self.add(form, bounds, origin)
+    }
+
+    pub(crate) fn add_subset(&mut self, subset: SubsetRow) -> Arc<Row> {
+        let (id, form, bounds) = (self.rows.len(), Form([].into()), Bounds::at_most(1));
+        self.rows.push(Arc::new(Row {
+            id,
+            form,
+            subset: Some(subset.into()),
+            bounds,
+            origin: None,
+        }));
+        Arc::clone(&self.rows[id])
     }
 
     pub(crate) fn find(&self, form: &Form) -> Option<&Arc<Row>> {
@@ -73,7 +96,7 @@ mod tests {
     fn a_form_keeps_its_id_and_a_core_row_is_never_branched_on() {
         let (mut pool, [x, y]) =
             (RowPool::default(), [0, 1].map(|at| Form::from(Atom::Variable(at))));
-        pool.add_core(x.clone(), Bounds::at_most(4), None);
+        pool.add(x.clone(), Bounds::at_most(4), None);
         pool.add_lazy(y.clone(), Bounds::at_most(7), None);
         assert_eq!([&x, &y, &x].map(|form| pool.row_for(form).id), [2, 1, 2]);
         assert_eq!(pool.row_for(&x).bounds, Bounds::FREE);

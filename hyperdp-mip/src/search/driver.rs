@@ -1,6 +1,6 @@
 //! The main loop: the root, and then the tree and the heuristics in turn.
 
-use hyperdp_core::{ArcId, Limits, Number, Result, Status};
+use hyperdp_core::{ArcId, Limits, Result, Status};
 use hyperdp_simplex::master::Ending;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -10,8 +10,8 @@ use super::heuristics::{self, Context, Schedule};
 use super::incumbent::Incumbent;
 use super::node::Node;
 use super::plugins::usages;
-use super::point::Point;
-use super::relaxation::fractional;
+use super::relaxation::Relaxed;
+use super::root::Root;
 use super::solver::Solver;
 use super::tree::Tree;
 use crate::log::Reporter;
@@ -29,8 +29,8 @@ pub(crate) struct BranchAndPrice<'a> {
     brancher: Brancher,
     schedule: Schedule<'a>,
     random: ChaCha8Rng,
-    /// The root once it is solved, with its optimum and the cutoff that it was solved for.
-    root: Option<(Node<'a>, Point, Option<Number>)>,
+    /// Once it is solved, unless that closed it.
+    root: Option<Root<'a>>,
     tree: Option<Tree<'a>>,
     /// The work at which to look for a congruence, while there is no solution.
     congruence_due: usize,
@@ -57,7 +57,9 @@ impl<'a> BranchAndPrice<'a> {
 
     /// The arcs of each subproblem that a better solution may use, once the root is solved.
     pub(crate) fn arcs(&self) -> Option<Vec<Vec<ArcId>>> {
-        self.root.as_ref().map(|root| root.0.pricers.iter().map(|pricer| pricer.arcs()).collect())
+        self.root
+            .as_ref()
+            .map(|root| root.node.pricers.iter().map(|pricer| pricer.arcs()).collect())
     }
 
     /// Solves the root, unless that is done, and says whether it is bounded. Below an unbounded root
@@ -79,8 +81,7 @@ impl<'a> BranchAndPrice<'a> {
         match &relaxed {
             Ending::Unbounded => return Ok(false),
             Ending::Optimal(optimum) if self.problem.is_integer => {
-                self.root =
-                    Some((node.clone(), optimum.point.clone(), self.solver.incumbent.cutoff()));
+                self.root = Some(Root::new(&self.solver, node.clone(), optimum));
             }
             _ => {}
         }
@@ -101,11 +102,7 @@ impl<'a> BranchAndPrice<'a> {
             if ending.is_some() || self.solver.nodes >= end {
                 return Ok(ending);
             }
-            let tree = self.tree.as_mut().expect("it has begun");
-            match self.schedule.due(&self.solver).filter(|_| self.root.is_some()) {
-                Some(heuristic) => self.run_heuristic(heuristic)?,
-                None => tree.step(&mut self.solver, &mut self.brancher, true)?,
-            }
+            self.advance()?;
         }
     }
 
@@ -150,28 +147,27 @@ impl<'a> BranchAndPrice<'a> {
         )
     }
 
-    /// A better solution rules out more of the root's arcs.
-    fn run_heuristic(&mut self, chosen: usize) -> Result<()> {
-        let Self {
-            solver,
-            brancher,
-            schedule,
-            random,
-            root: Some((root, point, solved_for)),
-            tree: Some(tree),
-            ..
-        } = self
-        else {
-            return Ok(());
+    /// Runs a heuristic if one is due, else a round of cuts, else one node.
+    fn advance(&mut self) -> Result<()> {
+        let Self { solver, brancher, schedule, random, root, tree, .. } = self;
+        let tree = tree.as_mut().expect("it has begun");
+        let Some(root) = root else { return tree.step(solver, brancher, true) };
+        let relaxed: Option<Relaxed> = if let Some(chosen) = schedule.due(solver) {
+            let (point, latest) = (&root.point, tree.latest.as_ref().unwrap_or(&root.point));
+            schedule.run(
+                chosen,
+                &mut Context { solver, brancher, random, root: &root.node, point, latest },
+            )?;
+            root.is_stale(solver).then(|| root.solve(solver)).transpose()?
+        } else if tree.latest.is_none() && root.wants_cuts(solver) {
+            root.cut(solver)?
+        } else {
+            return tree.step(solver, brancher, true);
         };
-        let latest = tree.latest.as_ref().unwrap_or(point);
-        schedule.run(chosen, &mut Context { solver, brancher, random, root, point, latest })?;
-        if std::mem::replace(solved_for, solver.incumbent.cutoff()) != *solved_for {
-            let relaxed = solver.relax(root, true)?;
-            fractional(&relaxed).into_iter().for_each(|again| point.clone_from(&again.point));
-            if tree.latest.is_none() || matches!(relaxed, Ending::Closed) {
-                *tree = Tree::new(root.clone(), Some(relaxed));
-            }
+        if let Some(relaxed) =
+            relaxed.filter(|relaxed| tree.latest.is_none() || matches!(relaxed, Ending::Closed))
+        {
+            *tree = Tree::new(root.node.clone(), Some(relaxed));
         }
         Ok(())
     }
@@ -195,7 +191,15 @@ impl<'a> BranchAndPrice<'a> {
             let title = self.problem.layout.blocks[group.block].title(group.block);
             for index in group.subproblems.clone() {
                 // The pieces of a block that are priced alike share a line.
-                let name = format!("{title}, {}", self.problem.subproblems[index].profile().kind);
+                let is_labelled = self.solver.tallies[index].0.labellings > 0;
+                let name = format!(
+                    "{title}, {}",
+                    if is_labelled {
+                        "labelling"
+                    } else {
+                        self.problem.subproblems[index].profile().kind
+                    }
+                );
                 let Usage { calls, found, time, .. } = self.solver.tallies[index].1;
                 let earlier = subproblems.pop_if(|last| last.name == name).unwrap_or_default();
                 subproblems.push(Usage {

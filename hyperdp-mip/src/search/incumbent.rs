@@ -35,8 +35,13 @@ impl<'a> Incumbent<'a> {
 
     /// No solution that is still wanted costs more.
     pub(crate) fn cutoff(&self) -> Option<Number> {
-        let step = self.problem.step.clone().unwrap_or_default();
-        self.cost().map(|best| best - &step).into_iter().chain(self.aspiration.clone()).min()
+        let below = |best: &Number| {
+            self.problem
+                .step
+                .as_ref()
+                .map_or(best.clone(), |step| (best / step).ceil() * step - step)
+        };
+        self.cost().map(below).into_iter().chain(self.aspiration.clone()).min()
     }
 
     /// Whether no solution that is still wanted costs `bound` or more.

@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::{Limits, Number, Result, invalid};
+use hyperdp_core::{Error, Limits, Number, Result, invalid};
 use hyperdp_simplex::master::{self, Block, Model, Multipliers, Offer, StaticColumn};
 use rayon::prelude::*;
 
 use super::incumbent::Incumbent;
 use super::node::Node;
 use super::point::Point;
-use crate::pricers::{Column, Effort, Prices, Tally, summed};
+use crate::pricers::{Column, Effort, Prices, Shared, Tally, summed};
 use crate::problem::{Atom, Form, Problem, less};
 use crate::stats::Usage;
 
@@ -27,7 +27,9 @@ pub(super) fn model(problem: &Problem<'_>, node: &Node<'_>) -> Option<(Model, Nu
             .for_each(|(row, value)| rows[*row] = less(&rows[*row], &(value * copies)));
     }
     rows.extend(
-        node.active.iter().map(|known| less(&known.bounds, &node.fixed_value(&known.row.form))),
+        node.active
+            .iter()
+            .map(|known| less(&known.bounds, &node.fixed_value(|column| known.row.of(column)))),
     );
     let block = |(index, copies): (usize, Bounds)| Block {
         copies,
@@ -88,7 +90,7 @@ fn radii(problem: &Problem<'_>, node: &Node<'_>) -> Vec<f64> {
         if count > 0.0 { reach * count / sum } else { 0.0 }
     };
     let rows = problem.rows.iter().chain(node.active.iter().map(|known| &known.row));
-    rows.map(|row| radius(&row.form)).collect()
+    rows.map(|row| if row.subset.is_some() { reach } else { radius(&row.form) }).collect()
 }
 
 /// What the multipliers pay each subproblem, and what they pay for each copy besides.
@@ -106,6 +108,12 @@ pub(super) fn prices(
         |_| (Prices { scale: multipliers.scale.clone(), ..Prices::default() }, Number::ZERO);
     let (mut all, mut shares) = (Vec::from_iter(problem.subproblems.iter().map(plain)), Vec::new());
     for (known, multiplier) in node.active.iter().zip(&multipliers.rows[problem.rows.len()..]) {
+        if let Some(subset) = known.row.subset.as_ref().filter(|_| !multiplier.is_zero()) {
+            let counted = all.iter_mut().zip(&*subset.routes).filter(|own| own.1.is_some());
+            counted.for_each(|((prices, _), _)| {
+                prices.penalties.push((Arc::clone(subset), -multiplier))
+            });
+        }
         for (atom, weight) in known.row.form.0.iter().filter(|_| !multiplier.is_zero()) {
             match (*atom, weight * multiplier) {
                 (Atom::Variable(variable), paid) => {
@@ -114,6 +122,7 @@ pub(super) fn prices(
                 (Atom::Share(owner, total), paid) => shares.push((owner, total, paid)),
                 (Atom::Flow(owner, arc), paid) => all[owner].0.tolls.push((arc, -paid)),
                 (Atom::Copies(owner), paid) => all[owner].1 += paid,
+                (Atom::Position(..), _) => unreachable!("it is in no row"),
             }
         }
     }
@@ -138,10 +147,18 @@ pub(super) fn entries(
 ) -> Vec<(usize, Number)> {
     let mut entries = Vec::with_capacity(column.entries.len() + node.active.len() + 1);
     entries.extend_from_slice(&column.entries);
-    let further =
-        (problem.rows.len()..).zip(node.active.iter().map(|known| known.row.form.of(column)));
+    let further = (problem.rows.len()..).zip(node.active.iter().map(|known| known.row.of(column)));
     entries.extend(further.filter(|entry| !entry.1.is_zero()));
     entries
+}
+
+fn effort(problem: &Problem<'_>, subproblem: usize, exactly: bool) -> Effort {
+    let more = if problem.subproblems[subproblem].is_single() {
+        0
+    } else {
+        problem.rows.len() / problem.settings.rows_per_column
+    };
+    Effort { exactly, more, if_dear: problem.settings.labelled_columns / problem.subproblems.len() }
 }
 
 /// One node's side of a master.
@@ -209,13 +226,9 @@ impl master::Pricer for Pricing<'_, '_> {
                 return Ok(Some(Offer { least: Number::ZERO, columns: Vec::new() }));
             }
             limits.check()?;
-            let more = if problem.subproblems[index].is_single() {
-                0
-            } else {
-                problem.rows.len() / settings.rows_per_column
-            };
             let (began, (prices, for_copy)) = (Instant::now(), &prices[index]);
-            let offer = node.pricers[index].price(prices, Effort { exactly, more }, tally)?;
+            let offer =
+                node.pricers[index].price(prices, effort(problem, index, exactly), tally)?;
             Ok(offer.map(|Offer { least, columns }| {
                 let columns =
                     Vec::from_iter(columns.into_iter().map(|column| problem.adopt(index, column)));
@@ -233,6 +246,9 @@ impl master::Pricer for Pricing<'_, '_> {
             self.tallies.iter_mut().enumerate().map(offer).collect()
         };
         let offers = offers.into_iter().collect::<Result<Vec<_>>>()?;
+        if self.tallies.iter().any(|tally| tally.0.hardest > settings.labelling_work) {
+            return Err(Error::TooLarge("labelling takes too long".into()));
+        }
         let is_restricted =
             |&index: &usize| !Arc::ptr_eq(&node.pricers[index], &problem.subproblems[index].pricer);
         self.empty = offers.iter().position(Option::is_none).filter(is_restricted);
@@ -244,6 +260,31 @@ impl master::Pricer for Pricing<'_, '_> {
             .flat_map(|offer| offer.columns.first())
             .try_for_each(|column| self.try_alone(column))?;
         Ok(offers)
+    }
+
+    fn guess(&mut self, multipliers: &Multipliers) -> Result<Vec<Arc<Column>>> {
+        let (problem, limits, mut all) = (self.problem, Limits::current(), Vec::new());
+        for (index, (prices, _)) in prices(problem, self.node, multipliers)
+            .iter()
+            .enumerate()
+            .filter(|own| self.is_open[own.0])
+        {
+            limits.check()?;
+            let (began, (tally, usage)) = (Instant::now(), &mut self.tallies[index]);
+            let columns =
+                self.node.pricers[index].guess(prices, effort(problem, index, false), tally)?;
+            usage.note(columns.len(), began.elapsed());
+            all.extend(columns.into_iter().map(|column| problem.adopt(index, column)));
+        }
+        Ok(all)
+    }
+
+    fn guesses(&self) -> bool {
+        let is_hard = |(pricer, (tally, _)): (&Shared<'_>, &(Tally, Usage))| {
+            pricer.guesses()
+                && tally.hardest > self.problem.settings.guess_above * pricer.size().unwrap_or(0)
+        };
+        self.node.pricers.iter().zip(&*self.tallies).any(is_hard)
     }
 
     fn closes(&mut self, bound: &Number) -> bool {

@@ -1,10 +1,11 @@
 //! Branch and price. Each file depends only on those before it here:
 //!
-//! `point`, `node`, `incumbent`, `candidates`, `master`, `plugins`, `separators`, `solver`,
-//! `relaxation`, `branching`, `tree`, `heuristics`, `driver`, `start`.
+//! `point`, `node`, `incumbent`, `candidates`, `master`, `plugins`, `separators`, `solver`, `cutoff`,
+//! `proper`, `relaxation`, `root`, `branching`, `tree`, `heuristics`, `driver`, `start`.
 
 mod branching;
 mod candidates;
+mod cutoff;
 mod driver;
 mod heuristics;
 mod incumbent;
@@ -12,7 +13,9 @@ mod master;
 mod node;
 mod plugins;
 mod point;
+mod proper;
 mod relaxation;
+mod root;
 mod separators;
 mod solver;
 mod start;

@@ -10,7 +10,7 @@ use crate::pricers::{Column, Shared};
 use crate::problem::{Atom, Form, Problem, Row, RowPool, less};
 
 /// A row of the pool, as a node has it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Constraint {
     pub(super) row: Arc<Row>,
     pub(super) bounds: Bounds,
@@ -31,6 +31,8 @@ pub(super) struct Node<'a> {
     pub(super) start: Start<Arc<Column>>,
     /// No solution here costs less.
     pub(super) bound: Option<Number>,
+    /// The cutoff that has been passed on to the totals.
+    pub(super) cutoff: Option<Number>,
     pub(super) drift: Drift,
 }
 
@@ -57,7 +59,7 @@ impl Constraint {
     /// Whether a master needs a row for it, and cannot take it as the bounds of a column or a block.
     pub(super) fn needs_row(&self, problem: &Problem<'_>) -> bool {
         match self.row.form.atom() {
-            Some(Atom::Copies(_)) => false,
+            Some(Atom::Copies(_) | Atom::Position(..)) => false,
             Some(Atom::Variable(variable)) => !problem.own().contains(&variable),
             _ => true,
         }
@@ -77,6 +79,7 @@ impl<'a> Node<'a> {
             fixed: Vec::new(),
             start: Start::default(),
             bound: None,
+            cutoff: None,
             drift: Drift::default(),
         }
     }
@@ -121,6 +124,22 @@ impl<'a> Node<'a> {
         self.active.len() > before
     }
 
+    /// Takes rows out of the master, and gives them.
+    pub(super) fn deactivate(
+        &mut self,
+        problem: &Problem<'_>,
+        is_out: impl Fn(&Constraint, bool) -> bool,
+    ) -> Vec<Constraint> {
+        let mut out = Vec::new();
+        for at in (0..self.active.len()).rev() {
+            if is_out(&self.active[at], self.start.is_slack(problem.rows.len() + at)) {
+                self.start.remove_row(problem.rows.len() + at);
+                out.push(self.active.remove(at));
+            }
+        }
+        out
+    }
+
     /// The bounds that the node puts on a form.
     pub(super) fn range(&self, problem: &Problem<'_>, pool: &RowPool, form: &Form) -> Bounds {
         let given = match form.atom() {
@@ -132,9 +151,9 @@ impl<'a> Node<'a> {
         self.find(pool, form).iter().fold(given, |range, known| range.intersect(&known.bounds))
     }
 
-    /// What the fixed columns add to a form.
-    pub(super) fn fixed_value(&self, form: &Form) -> Number {
-        self.fixed.iter().map(|(column, copies)| form.of(column) * copies).sum()
+    /// What the fixed columns add up to.
+    pub(super) fn fixed_value(&self, of: impl Fn(&Column) -> Number) -> Number {
+        self.fixed.iter().map(|(column, copies)| of(column) * copies).sum()
     }
 
     /// The range of each subproblem's copies that are not fixed.

@@ -22,6 +22,15 @@ pub(crate) fn values(problem: &Problem<'_>, point: &Point) -> Vec<Number> {
     values
 }
 
+/// A column's weight, as a float.
+pub(super) fn share(point: &Point, weight: &Number) -> f64 {
+    if point.is_exact {
+        (weight / &point.denominator).to_f64()
+    } else {
+        weight.to_f64() / point.denominator.to_f64()
+    }
+}
+
 /// A form's value, times the denominator.
 pub(super) fn value(problem: &Problem<'_>, point: &Point, form: &Form) -> Number {
     let of_own = form.variables().filter_map(|(variable, weight)| {
@@ -37,9 +46,9 @@ pub(super) fn cost(problem: &Problem<'_>, point: &Point) -> Number {
     own.chain(columns).sum::<Number>() / &point.denominator
 }
 
-/// Whether a form is outside its bounds, by more than rounding if the point is from floats.
-pub(super) fn violates(problem: &Problem<'_>, point: &Point, form: &Form, bounds: &Bounds) -> bool {
-    let (value, range) = (value(problem, point, form), times(bounds, &point.denominator));
+/// Whether a value, times the denominator, is outside bounds: by more than rounding, if the point is from floats.
+pub(super) fn violates(point: &Point, value: Number, bounds: &Bounds) -> bool {
+    let range = times(bounds, &point.denominator);
     let slack = if point.is_exact { Number::ZERO } else { point.denominator.shifted(-24) };
     range.lower.is_some_and(|lower| &value + &slack < lower)
         || range.upper.is_some_and(|upper| value - slack > upper)

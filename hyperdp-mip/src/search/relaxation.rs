@@ -4,18 +4,18 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
-use hyperdp_core::{Limits, Number, Result};
+use hyperdp_core::{Error, Limits, Number, Result};
 use hyperdp_simplex::master::{Bound, Ending, Master};
 
 use super::candidates::{Candidate, candidates};
 use super::master::{Pricing, model, prices};
 use super::node::Node;
 use super::plugins::Plugin;
-use super::point::{Point, cost, violates};
-use super::separators::{Context, Separator};
+use super::point::{Point, cost, value, violates};
+use super::separators::{Context, Finding, Separator, separate};
 use super::solver::Solver;
 use crate::pricers::{Column, Restriction};
-use crate::problem::{Row, RowPool};
+use crate::problem::RowPool;
 
 pub(super) type Relaxed = Ending<Optimum>;
 
@@ -54,7 +54,11 @@ impl<'a> Solver<'a> {
         self.nodes += 1;
         self.incumbent.reporter.iter().for_each(|reporter| reporter.nodes.set(self.nodes));
         Limits::current().report("nodes", self.nodes, None)?;
+        self.propagate_cutoff(node)?;
         loop {
+            self.tallies.iter_mut().for_each(|tally| {
+                tally.0.hardest = tally.0.hardest.min(problem.settings.labelling_work) / 2
+            });
             let is_closed = node.bound.as_ref().is_some_and(|bound| self.incumbent.closes(bound));
             let Some((model, spent)) = model(problem, node).filter(|_| !is_closed) else {
                 return Ok(Ending::Closed);
@@ -77,7 +81,7 @@ impl<'a> Solver<'a> {
                 is_root,
             };
             let mut master = Master::new(model, &node.start, &pricing);
-            let settled = settle(&mut master, &mut pricing, &self.pool, &mut self.separators);
+            let settled = settle(&mut master, &mut pricing, &mut self.pool, &mut self.separators);
             let Pricing { bound, spent, is_open, empty, .. } = pricing;
             node.bound = bound;
             if let Some(subproblem) = empty {
@@ -87,15 +91,26 @@ impl<'a> Solver<'a> {
             self.master_work +=
                 master.lp().work() + master.rounds() * (3000 + 50 * problem.variables.len());
             tracing::trace!("node {} took {} rounds of pricing", self.nodes, master.rounds());
+            // A labelling may be too hard, or too coarse to settle the node. A sweep never is.
+            let is_stuck = match &settled {
+                Ok(Break(relaxed @ (Ending::Optimal(_) | Ending::Undecided))) => {
+                    fractional(relaxed).is_none()
+                }
+                settled => matches!(settled, Err(Error::TooLarge(_))),
+            };
+            if is_stuck && self.forget(node)? {
+                continue;
+            }
             let relaxed = match settled? {
                 Break(Ending::Unbounded) => {
                     let lazy = node.lazy.iter().map(|known| Arc::clone(&known.row)).collect();
                     (!node.activate(problem, lazy)).then_some(Ending::Unbounded)
                 }
                 Break(relaxed) => Some(relaxed),
-                Continue(rows) => {
-                    node.activate(problem, rows);
-                    None
+                Continue(findings) => {
+                    node.start = master.start(spare);
+                    self.apply(node, findings)?;
+                    continue;
                 }
             };
             if let (false, Some(bound)) = (problem.is_integer, master.bound()) {
@@ -107,6 +122,9 @@ impl<'a> Solver<'a> {
             if let (Some(_), Some(bound)) = (relaxed.as_ref().and_then(fractional), master.bound())
             {
                 self.fix_by_reduced_cost(node, bound, &spent, &is_open)?;
+            }
+            if let Some(Ending::Optimal(optimum)) = &relaxed {
+                self.note(&optimum.point);
             }
             if let Some(relaxed) = relaxed {
                 return Ok(relaxed);
@@ -168,9 +186,9 @@ impl<'a> Solver<'a> {
 fn settle(
     master: &mut Master<Arc<Column>>,
     pricing: &mut Pricing<'_, '_>,
-    pool: &RowPool,
+    pool: &mut RowPool,
     separators: &mut [Plugin<dyn Separator>],
-) -> Result<ControlFlow<Relaxed, Vec<Arc<Row>>>> {
+) -> Result<ControlFlow<Relaxed, Vec<Finding>>> {
     let (problem, node) = (pricing.problem, pricing.node);
     let (mut stage, mut found, mut objective) = (Stage::Floats, None, 0.0);
     match master.guess(pricing)? {
@@ -188,7 +206,10 @@ fn settle(
                 .iter()
                 .map(|(column, copies)| (Arc::clone(column), copies * &point.denominator));
             point.columns.extend(fixed);
-            let mut rows = violated(&mut Context { problem, node, point: &point }, separators)?;
+            let mut rows = violated(
+                &mut Context { problem, pool, node, point: &point, is_thorough: false },
+                separators,
+            )?;
             let (candidates, is_solution) = match problem.is_integer && rows.is_empty() {
                 true => candidates(problem, pool, node, &point),
                 false => (Vec::new(), rows.is_empty()),
@@ -196,7 +217,7 @@ fn settle(
             if point.is_exact {
                 objective = cost(problem, &point).to_f64();
                 if is_solution {
-                    rows = pricing.incumbent.offer(&point)?;
+                    rows.extend(pricing.incumbent.offer(&point)?.into_iter().map(Finding::Row));
                 }
             }
             if !rows.is_empty() {
@@ -240,13 +261,13 @@ fn settle(
 fn violated(
     context: &mut Context<'_, '_>,
     separators: &mut [Plugin<dyn Separator>],
-) -> Result<Vec<Arc<Row>>> {
+) -> Result<Vec<Finding>> {
     let Context { problem, node, point, .. } = *context;
     let own = node.lazy.iter().filter(|known| !known.is_as_pooled() && known.needs_row(problem));
-    let own = own.filter(|known| violates(problem, point, &known.row.form, &known.bounds));
-    let mut rows = Vec::from_iter(own.map(|known| Arc::clone(&known.row)));
-    for separator in separators {
-        rows.extend(separator.call(|separator| separator.separate(context), Vec::len)?);
-    }
-    Ok(rows)
+    let own =
+        own.filter(|known| violates(point, value(problem, point, &known.row.form), &known.bounds));
+    Ok(own
+        .map(|known| Finding::Row(Arc::clone(&known.row)))
+        .chain(separate(separators, context)?)
+        .collect())
 }

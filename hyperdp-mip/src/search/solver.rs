@@ -1,6 +1,6 @@
 //! What all the searches on one problem share, and how a node is narrowed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
@@ -12,7 +12,7 @@ use super::node::Node;
 use super::plugins::Plugin;
 use super::separators::{self, Separator};
 use crate::log::Reporter;
-use crate::pricers::{Decision, Restricted, Restriction, Tally};
+use crate::pricers::{Column, Decision, Restricted, Restriction, Tally};
 use crate::problem::{Atom, Form, Problem, Row, RowPool, less};
 use crate::stats::Usage;
 
@@ -25,8 +25,14 @@ pub(super) struct Solver<'a> {
     pub(super) tallies: Vec<(Tally, Usage)>,
     /// In a relaxation, the dual of each of the user's rows.
     pub(super) duals: Vec<Number>,
+    /// Proper columns of recent optima, the oldest first.
+    pub(super) archive: VecDeque<Arc<Column>>,
+    /// Whether each subproblem has had a column in an optimum that was not proper.
+    pub(super) repeats: Vec<bool>,
     pub(super) nodes: u64,
     pub(super) master_work: usize,
+    /// The work at which a heuristic is to stop.
+    pub(super) deadline: usize,
 }
 
 impl<'a> Solver<'a> {
@@ -38,14 +44,21 @@ impl<'a> Solver<'a> {
             separators: Plugin::list(separators::all(), problem.settings),
             tallies: vec![Default::default(); problem.subproblems.len()],
             duals: Vec::new(),
+            archive: VecDeque::new(),
+            repeats: vec![false; problem.subproblems.len()],
             nodes: 0,
             master_work: 0,
+            deadline: usize::MAX,
         }
     }
 
     /// About how many steps it has taken. Unlike time, this is the same in every run.
     pub(super) fn work(&self) -> usize {
         self.master_work + self.tallies.iter().map(|tally| tally.0.work).sum::<usize>()
+    }
+
+    pub(super) fn is_late(&self) -> bool {
+        self.work() > self.deadline
     }
 
     /// Bounds a form in a node by a lazy row.
@@ -59,7 +72,7 @@ impl<'a> Solver<'a> {
     /// Allows a subproblem no copies but those that are fixed.
     pub(super) fn use_up(&mut self, node: &mut Node<'a>, subproblem: usize) {
         let form = Atom::Copies(subproblem).into();
-        self.bound(node, &form, &Bounds::at_most(node.fixed_value(&form)));
+        self.bound(node, &form, &Bounds::at_most(node.fixed_value(|column| form.of(column))));
     }
 
     /// Restricts a subproblem, and says whether that bans a column in the basis.
@@ -103,7 +116,7 @@ impl<'a> Solver<'a> {
                 by_owner
                     .entry(owner)
                     .or_default()
-                    .push((quantity, less(&bounds, &node.fixed_value(&atom.into()))));
+                    .push((quantity, less(&bounds, &node.fixed_value(|column| atom.of(column)))));
             }
         }
         let mut bites = false;
@@ -138,7 +151,8 @@ impl<'a> Solver<'a> {
     ) -> Result<Node<'a>> {
         let mut child = node.clone();
         let row = self.bound(&mut child, form, bounds);
-        child.constraint(&row).branchings += 1;
+        child.constraint(&row).branchings +=
+            u32::from(!matches!(form.atom(), Some(Atom::Position(..))));
         if !self.propagate(&mut child, form.atom().map(|atom| (atom, bounds.clone())))? {
             child.activate(self.problem, vec![row]);
         }

@@ -133,7 +133,7 @@ impl<'a> Tree<'a> {
         nodes: u64,
     ) -> Result<()> {
         let end = solver.nodes.saturating_add(nodes);
-        while !self.is_done() && solver.nodes < end {
+        while !self.is_done() && solver.nodes < end && !solver.is_late() {
             self.step(solver, brancher, false)?;
         }
         Ok(())

@@ -29,7 +29,7 @@ impl BranchingRule for Lattice {
             return Ok(None);
         }
         let chosen = choose(context)?;
-        context.children(chosen.as_ref().unwrap_or(context.ranked[0])).map(Some)
+        context.children(&chosen.unwrap_or_else(|| context.ranked[0].clone())).map(Some)
     }
 }
 
@@ -60,9 +60,8 @@ fn choose(
     };
     let drifts =
         |atom: Atom| forms.iter().any(|(form, _)| form.0.iter().any(|term| term.0 == atom));
-    let steady = || {
-        ranked.iter().copied().find(|candidate| !candidate.form.atom().is_some_and(drifts)).cloned()
-    };
+    let steady =
+        || ranked.iter().find(|candidate| !candidate.form.atom().is_some_and(drifts)).cloned();
     Ok(fractional(true).or_else(steady).or_else(|| fractional(false)))
 }
 
@@ -99,7 +98,8 @@ fn reduced_forms(solver: &Solver<'_>, node: &Node<'_>, point: &Point) -> Result<
     let most = solver.incumbent.cutoff().into_iter().fold(&here + depth, Ord::min).max(here);
     let (cost_row, far) = (model.rows.len() + model.blocks.len(), Number::ONE.shifted(BITS));
     let copies = model.blocks.iter().map(|block| block.copies.clone());
-    let of_atoms = atoms.iter().map(|&atom| Bounds::equal_to(-node.fixed_value(&atom.into())));
+    let of_atoms =
+        atoms.iter().map(|&atom| Bounds::equal_to(-node.fixed_value(|column| atom.of(column))));
     let mut lp = Lp::new(
         model
             .rows

@@ -52,6 +52,6 @@ impl Brancher {
                 return Ok(children);
             }
         }
-        context.children(context.ranked[0])
+        context.children(&context.ranked[0].clone())
     }
 }

@@ -14,7 +14,7 @@ impl BranchingRule for Reliability {
         let mut trials =
             if context.is_thorough && ranked.len() > 1 { settings.strong_candidates } else { 0 };
         let mut best = None::<(f64, _, _)>;
-        for candidate in ranked {
+        for candidate in &ranked {
             let ((mut score, is_reliable), mut tried) =
                 (context.pseudocosts.score(candidate, settings), None);
             if !is_reliable && trials > 0 {

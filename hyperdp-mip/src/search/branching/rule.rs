@@ -28,7 +28,7 @@ pub(in crate::search) struct Context<'c, 'a> {
     pub(super) node: &'c mut Node<'a>,
     pub(super) optimum: &'c Optimum,
     /// The optimum's candidates by their pseudocosts, the best first, and any that drift last.
-    pub(super) ranked: Vec<&'c Candidate>,
+    pub(super) ranked: Vec<Candidate>,
     pub(super) is_drifting: bool,
     pub(super) is_thorough: bool,
 }
@@ -41,22 +41,39 @@ impl<'c, 'a> Context<'c, 'a> {
         optimum: &'c Optimum,
         is_thorough: bool,
     ) -> Self {
-        let settings = solver.problem.settings;
+        let mut context = Self {
+            solver,
+            pseudocosts,
+            node,
+            optimum,
+            ranked: Vec::new(),
+            is_drifting: false,
+            is_thorough,
+        };
+        context.rank(optimum.candidates.clone());
+        context
+    }
+
+    /// Puts these candidates in the place of those that it has.
+    pub(super) fn rank(&mut self, candidates: Vec<Candidate>) {
+        let settings = self.solver.problem.settings;
         let rank = |candidate: &Candidate| {
-            let branchings =
-                node.find(&solver.pool, &candidate.form).map_or(0, |known| known.branchings);
+            let branchings = self
+                .node
+                .find(&self.solver.pool, &candidate.form)
+                .map_or(0, |known| known.branchings);
             // Among flows, those nearest the root decide most.
             let depth =
                 if let Some(Atom::Flow(_, arc)) = candidate.form.atom() { arc.index() } else { 0 };
-            (branchings / settings.drift, pseudocosts.score(candidate, settings).0, depth)
+            (branchings / settings.drift, self.pseudocosts.score(candidate, settings).0, depth)
         };
         let mut ranked =
-            Vec::from_iter(optimum.candidates.iter().map(|candidate| (rank(candidate), candidate)));
+            Vec::from_iter(candidates.into_iter().map(|candidate| (rank(&candidate), candidate)));
         ranked
             .sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)).then(b.2.cmp(&a.2)));
-        let is_drifting = ranked.iter().any(|entry| entry.0.0 > 0) || !node.drift.forms.is_empty();
-        let ranked = ranked.into_iter().map(|entry| entry.1).collect();
-        Self { solver, pseudocosts, node, optimum, ranked, is_drifting, is_thorough }
+        self.is_drifting =
+            ranked.iter().any(|entry| entry.0.0 > 0) || !self.node.drift.forms.is_empty();
+        self.ranked = ranked.into_iter().map(|entry| entry.1).collect();
     }
 
     /// The two sides of a candidate, the nearer first.

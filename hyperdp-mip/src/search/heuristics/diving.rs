@@ -32,8 +32,28 @@ impl<'a> Heuristic<'a> for Diving {
             nodes: settings.diving_nodes * self.runs.min(10),
             is_frugal: context.solver.incumbent.cost().is_some() || self.runs % 2 == 1,
             is_random: self.runs > 2,
+            pace: 0.0,
         };
-        dive.run(context, context.root, context.point)
+        let mut node = context.root.clone();
+        // A node far down in the tree may have columns that the root would never lead to.
+        if context.solver.repeats.contains(&true)
+            && self.runs.is_multiple_of(2)
+            && !std::ptr::eq(context.latest, context.point)
+        {
+            return dive.run(context, &node, context.latest);
+        }
+        let point = match context.solver.keep_proper(&mut node)? {
+            false => context.point.clone(),
+            true => match context.solver.relax(&mut node, false)? {
+                Ending::Optimal(optimum) => optimum.point,
+                _ => return Ok(()),
+            },
+        };
+        let (slow, pace) = settings.hasty_dive;
+        if context.solver.incumbent.cost().is_none() && context.solver.work() > slow {
+            Dive { discrepancies: 0, pace, ..dive }.run(context, &node, &point)?;
+        }
+        dive.run(context, &node, &point)
     }
 }
 
@@ -46,6 +66,8 @@ pub(super) struct Dive {
     /// Whether a column may not add more than a row still asks for.
     pub(super) is_frugal: bool,
     pub(super) is_random: bool,
+    /// The share of the further choices that it fixes along with the best, as far as they fit.
+    pub(super) pace: f64,
 }
 
 struct Frame<'a> {
@@ -78,7 +100,9 @@ impl Dive {
         let deepest = node.fixed.len() + 20 + 4 * (problem.rows.len() + problem.subproblems.len());
         while let Some(frame) = stack.last_mut() {
             if end.is_some_and(|end| {
-                context.solver.nodes >= end || context.solver.incumbent.count != best
+                context.solver.nodes >= end
+                    || context.solver.is_late()
+                    || context.solver.incumbent.count != best
             }) {
                 break;
             }
@@ -89,11 +113,12 @@ impl Dive {
             let (mut node, tabu, discrepancies) =
                 (frame.node.clone(), frame.tabu.clone(), frame.discrepancies);
             frame.tabu.push(Arc::clone(&column));
+            node.fixed.push((column, copies));
+            self.fix_further(problem, &mut node, &frame.choices);
             match discrepancies.checked_sub(1) {
                 Some(left) => frame.discrepancies = left,
                 None => _ = stack.pop(),
             }
-            node.fixed.push((column, copies));
             make_room(context.solver, &mut node, self.is_frugal)?;
             let relaxed = context.solver.relax(&mut node, false)?;
             if let Ending::Optimal(optimum) = &relaxed {
@@ -115,6 +140,24 @@ impl Dive {
         Ok(())
     }
 
+    fn fix_further(
+        &self,
+        problem: &Problem<'_>,
+        node: &mut Node<'_>,
+        choices: &[(Arc<Column>, Number)],
+    ) {
+        let count = (self.pace * choices.len().min(problem.rows.len()) as f64) as usize;
+        for (column, copies) in choices.iter().rev().take(count) {
+            let has_room = node.copies(problem)[column.subproblem]
+                .upper
+                .as_ref()
+                .is_none_or(|room| copies <= room);
+            if has_room && column.is_proper(&rooms(problem, node)[0]) {
+                node.fixed.push((Arc::clone(column), copies.clone()));
+            }
+        }
+    }
+
     /// The columns that may be fixed, those nearest to a positive integer last.
     fn choices(
         &self,
@@ -129,7 +172,10 @@ impl Dive {
             let is_tabu = tabu.iter().any(|other| {
                 (other.subproblem, &other.point) == (column.subproblem, &column.point)
             });
-            if problem.subproblems[column.subproblem].is_whole && !is_tabu {
+            if problem.subproblems[column.subproblem].is_whole
+                && !is_tabu
+                && column.is_proper(&problem.caps)
+            {
                 let whole = || (Number::nearest((weight / &point.denominator).to_f64()), 0.0);
                 let (floor, above) = fraction(problem, point, weight).unwrap_or_else(whole);
                 let distance = if floor.is_zero() { 1.0 - above } else { 0.0 };
@@ -151,13 +197,14 @@ impl Dive {
     }
 }
 
-/// Drops the arcs that add more to a total than the fixed columns leave room for.
+/// Keeps to proper columns, and drops the arcs that add more to a total than the fixed columns leave room for.
 pub(super) fn make_room<'a>(
     solver: &mut Solver<'a>,
     node: &mut Node<'a>,
     is_frugal: bool,
 ) -> Result<()> {
     let problem = solver.problem;
+    solver.keep_proper(node)?;
     let [fitting, needed] = rooms(problem, node);
     for (index, (subproblem, copies)) in
         problem.subproblems.iter().zip(node.copies(problem)).enumerate()

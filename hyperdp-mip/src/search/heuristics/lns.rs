@@ -50,6 +50,7 @@ impl<'a> Heuristic<'a> for NeighbourhoodSearch {
                 nodes: settings.neighbourhood_dive,
                 is_frugal: true,
                 is_random: false,
+                pace: 0.0,
             };
             dive.run(context, &node, &optimum.point)?;
         }

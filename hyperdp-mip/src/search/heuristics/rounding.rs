@@ -14,8 +14,9 @@ pub(super) struct Rounding {
 }
 
 impl<'a> Heuristic<'a> for Rounding {
-    fn applies(&self, _: &Solver<'a>) -> bool {
-        true
+    /// Rounding flows does little against repeats, so there it is only a last resort.
+    fn applies(&self, solver: &Solver<'a>) -> bool {
+        solver.incumbent.cost().is_none() || !solver.repeats.contains(&true)
     }
 
     /// At a dead end it takes the other side of the last choice, a few times.
@@ -30,6 +31,9 @@ impl<'a> Heuristic<'a> for Rounding {
         let (mut node, mut others, mut retreats) =
             (root.clone(), Vec::new(), settings.rounding_retreats);
         for _ in 0..settings.rounding_nodes {
+            if solver.is_late() {
+                break;
+            }
             if let Some(optimum) = fractional(&solver.relax(&mut node, false)?) {
                 let distance = |candidate: &Candidate| {
                     let (down, up) = (candidate.above + pull, 1.0 - candidate.above - pull);

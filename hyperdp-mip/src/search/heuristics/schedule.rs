@@ -99,21 +99,28 @@ impl<'a> Schedule<'a> {
             (solver.work(), solver.incumbent.count, solver.incumbent.dual_bound.clone());
         let (reporter, began) = (solver.incumbent.reporter, Instant::now());
         let before = reporter.map(|reporter| (reporter, reporter.finder.replace(heuristic.name)));
+        if solver.incumbent.cost().is_some() {
+            let (least, share) = solver.problem.settings.heuristic_run;
+            context.solver.deadline = work + least.max((share * work as f64) as usize);
+        }
         let result = heuristic.inner.run(context);
+        context.solver.deadline = usize::MAX;
         before.into_iter().for_each(|(reporter, finder)| reporter.finder.set(finder));
 
         let (solver, settings) = (&*context.solver, context.solver.problem.settings);
         let (work, incumbent) = (solver.work() - work, &solver.incumbent);
         heuristic.usage.note(incumbent.count - count, began.elapsed());
         let has_failed = incumbent.count == count && incumbent.dual_bound == bound;
-        // One step from the bound, any better solution ends the search.
+        let (patience, most) = settings.patience_with_one;
+        let most = most / (1 + heuristic.usage.found.min(2)) as f64;
+        self.debts[chosen].charge(work + settings.least_work, has_failed, (patience, most));
+        // One step from the bound, any better solution ends the search. Far from it, the tree will not.
         let (patience, most) = settings.patience_with_all;
-        let most = if incumbent.cutoff() == incumbent.dual_bound { most / 10.0 } else { most };
-        self.debts[chosen].charge(
-            work + settings.least_work,
-            has_failed,
-            settings.patience_with_one,
-        );
+        let most = match incumbent.cutoff() == incumbent.dual_bound {
+            true => most / 10.0,
+            false if !incumbent.is_within(settings.wide_gap) => 1.0,
+            false => most,
+        };
         self.debt.charge(work + settings.least_work, has_failed, (patience, most));
         self.work += work;
         result
