@@ -1,5 +1,6 @@
 //! Separators: each looks for what every solution meets and a node's optimum does not.
 
+mod knapsack;
 mod lazy_rows;
 mod repeats;
 
@@ -18,6 +19,7 @@ pub(super) fn all() -> Vec<Entry<dyn Separator>> {
     vec![
         ("lazy rows", Box::new(lazy_rows::LazyRows)),
         ("ng-routes", Box::new(repeats::Repeats)),
+        ("knapsack cuts", Box::new(knapsack::Knapsacks::default())),
     ]
 }
 
