@@ -3,6 +3,7 @@
 mod knapsack;
 mod lazy_rows;
 mod repeats;
+mod subset_rows;
 
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ pub(super) fn all() -> Vec<Entry<dyn Separator>> {
         ("lazy rows", Box::new(lazy_rows::LazyRows)),
         ("ng-routes", Box::new(repeats::Repeats)),
         ("knapsack cuts", Box::new(knapsack::Knapsacks::default())),
+        ("subset rows", Box::new(subset_rows::SubsetRows)),
     ]
 }
 
