@@ -3,6 +3,7 @@
 mod aspiration;
 mod diving;
 mod lns;
+mod restricted_master;
 mod rounding;
 mod schedule;
 
@@ -18,5 +19,6 @@ pub(super) fn all<'a>() -> Vec<Entry<dyn Heuristic<'a> + 'a>> {
         ("aspiration", Box::new(aspiration::Aspiration::default())),
         ("neighbourhood search", Box::new(lns::NeighbourhoodSearch::default())),
         ("rounding", Box::new(rounding::Rounding::default())),
+        ("restricted master", Box::new(restricted_master::RestrictedMaster::default())),
     ]
 }
