@@ -1,5 +1,6 @@
 //! Primal heuristics. Each searches below the root, and its solutions go through the incumbent's gate.
 
+mod annealing;
 mod aspiration;
 mod diving;
 mod lns;
@@ -16,6 +17,7 @@ use super::plugins::Entry;
 pub(super) fn all<'a>() -> Vec<Entry<dyn Heuristic<'a> + 'a>> {
     vec![
         ("diving", Box::new(diving::Diving::default())),
+        ("annealing", Box::new(annealing::Annealing::default())),
         ("aspiration", Box::new(aspiration::Aspiration::default())),
         ("neighbourhood search", Box::new(lns::NeighbourhoodSearch::default())),
         ("rounding", Box::new(rounding::Rounding::default())),
