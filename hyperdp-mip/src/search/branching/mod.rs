@@ -2,6 +2,7 @@
 
 mod lattice;
 mod lll;
+mod positions;
 mod pseudocosts;
 mod reliability;
 mod rule;
@@ -21,6 +22,7 @@ use crate::settings::Settings;
 pub(super) fn all() -> Vec<Entry<dyn BranchingRule>> {
     vec![
         ("lattice", Box::new(lattice::Lattice)),
+        ("time windows", Box::new(positions::Positions)),
         ("reliability", Box::new(reliability::Reliability)),
     ]
 }
