@@ -80,11 +80,13 @@ impl<'a> Written<'a> {
             bytes += 300 * (formulation.column_count() + formulation.row_count()) as u128;
             limits.require("the written-out model", bytes)?;
             let is_single = copies.upper.as_ref().is_some_and(|most| *most <= Number::ONE);
+            limits.check()?;
             let range = graph.variables().full_hull().filter(|_| is_single);
             let is_whole = is_integer && !block.hull && range.is_none();
 
             let (first_row, states) = (system.row_count(), graph.state_count().max(1));
             for row in 0..formulation.row_count() {
+                limits.check_step(row)?;
                 let name = if row < states {
                     format!("b{number}_state_{}", row + 1)
                 } else {
@@ -123,6 +125,7 @@ impl<'a> Written<'a> {
             let is_binary = is_integer && is_single && graph.check()?.binary;
             let flows = system.column_count()..system.column_count() + graph.arc_count();
             for arc in 0..graph.arc_count() {
+                limits.check_step(arc)?;
                 let bounds = if is_binary { Bounds::between(0, 1) } else { Bounds::NON_NEGATIVE };
                 let cost = formulation.column(totals.len() + arc).cost;
                 system.add_column(
@@ -186,9 +189,12 @@ impl<'a> Written<'a> {
             let (graph, copies) =
                 (&self.graphs[*block], copies.as_ref().unwrap_or_else(|&column| &values[column]));
             if *is_whole {
-                for (copies, derivation) in graph
-                    .split(&values[flows.clone()].iter().map(Number::to_f64).collect::<Vec<_>>())?
-                {
+                let flows = &values[flows.clone()];
+                let split = match flows.iter().all(Number::is_integer) {
+                    true => graph.split_exact(flows)?,
+                    false => graph.split(&Vec::from_iter(flows.iter().map(Number::to_f64)))?,
+                };
+                for (copies, derivation) in split {
                     plans[*block].push(Plan::of(graph, copies, derivation)?);
                 }
             } else if !copies.is_zero() {
