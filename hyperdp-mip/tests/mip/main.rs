@@ -5,6 +5,7 @@ mod elimination;
 mod linked;
 mod meaning;
 mod options;
+mod repeats;
 mod wide;
 
 use hyperdp_core::Number;

@@ -170,7 +170,13 @@ fn check(seed: u64) -> Status {
         Least::Unbounded => (Status::Unbounded, None),
         Least::Infeasible => (Status::Infeasible, None),
     };
-    assert_eq!((outcome.status, value(&outcome)), expected, "seed {seed}: {side:?}");
+    assert_eq!(
+        (outcome.status, value(&outcome)),
+        expected,
+        "seed {seed}: {:?} {}",
+        outcome.reason,
+        outcome.stats
+    );
     assert!(outcome.exact && outcome.bound == expected.1, "seed {seed}");
     if let Some(best) = outcome.solution {
         let member = members.iter().filter(|member| {
