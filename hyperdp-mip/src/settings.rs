@@ -180,7 +180,7 @@ impl Default for Settings {
             patience_with_one: (2.0, 10.0),
             patience_with_all: (8.0, 5.0),
             heuristic_run: (100_000_000, 0.25),
-            wide_gap: 0.05,
+            wide_gap: 0.02,
             least_work: 100_000,
             discrepancies: 3,
             diving_nodes: 30,

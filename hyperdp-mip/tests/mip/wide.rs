@@ -206,6 +206,8 @@ fn check_all(seeds: std::ops::Range<u64>) {
 #[test]
 fn wide_data_gives_the_answer_of_enumeration_in_rationals() {
     check_all(0..1000);
+    // Its cut is a bound on one of the rows' own variables.
+    check(20_179);
 }
 
 #[test]

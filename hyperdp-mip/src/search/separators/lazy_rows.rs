@@ -21,7 +21,7 @@ impl Separator for LazyRows {
         let mut rows = node
             .lazy
             .iter()
-            .filter(|known| known.is_as_pooled())
+            .filter(|known| known.is_as_pooled() && known.needs_row(problem))
             .map(|known| &known.row)
             .peekable();
         let values = rows.peek().map_or(Vec::new(), |_| values(problem, point));
