@@ -16,12 +16,12 @@ fn every_verdict_says_why() {
     let empty = desk.json("check empty-by-rounding.lp", 1);
     assert_eq!(
         [&empty["conflict"], &empty["within_rounding"]],
-        [&json!({"p": "-1", "q": "3"}), &json!(true)]
+        [&json!({"p": "-1/3", "q": "1"}), &json!(true)]
     );
     assert!(
         desk.run("check empty-by-rounding.lp")
             .stdout
-            .contains("conflict by only 3.333333333333333e-13")
+            .contains("conflict by only 3.3333333333333334e-13")
     );
     desk.write(
         "low.lp",

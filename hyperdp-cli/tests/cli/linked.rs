@@ -138,7 +138,8 @@ fn programs_under_one_root_are_solved_as_blocks() {
 #[test]
 fn a_blocks_file_of_version_1_is_solved_and_exported() {
     let desk = cases("linked");
-    let found = desk.json("solve blocks-v1.json --subject-to blocks-v1.lp", 0);
+    let mut found = desk.json("solve blocks-v1.json --subject-to blocks-v1.lp", 0);
+    found.as_object_mut().unwrap().remove("stats").unwrap();
     let expected = json!({
         "status": "optimal", "objective": 19, "bound": 19, "exact": true,
         "variables": {"A": 5, "B": 1, "spare_x": 1.5, "late": 1},
