@@ -105,7 +105,7 @@ impl<'a> Linked<'a> {
         self
     }
 
-    /// Stops, with [`Status::Limit`], once the bound is within this share of the best solution's value.
+    /// Stops, with [`Status::Limit`](crate::Status::Limit), once the bound is within this share of the best solution's value.
     #[must_use]
     pub fn with_gap(mut self, gap: f64) -> Self {
         self.gap = gap;

@@ -9,11 +9,14 @@ use super::column::{Column, Quantity};
 use super::interface::{Effort, Pricer, Prices, Restricted, Restriction, Shared, Tally};
 use super::spec::Profile;
 
+/// A column, and its amounts of the subproblem's variables.
+type Entry = (Arc<Column>, Vec<(usize, Number)>);
+
 struct Listed<'a> {
     /// The pricer that they came from.
     source: Shared<'a>,
     /// Each with what it adds to each of the source's variables.
-    columns: Vec<Arc<(Arc<Column>, Vec<(usize, Number)>)>>,
+    columns: Vec<Arc<Entry>>,
 }
 
 /// Only these columns of `source`, whose copies must be whole.

@@ -1,6 +1,8 @@
 //! Fenchel cuts (Boyd 1994) over the hull of one row. A row of bounded integers is a knapsack, which
 //! has a hypergraph of its own, and the most violated facet is the dual of a small cutting-stock problem.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Hypergraph, Limits, Number, Objective, Result, Sense, Solver, Variables};
@@ -77,8 +79,8 @@ fn knapsacks(problem: &Problem<'_>) -> Result<Vec<Knapsack>> {
             continue;
         }
         for (variable, _) in row.form.variables() {
-            if !ranges.contains_key(&variable) {
-                ranges.insert(variable, range(problem, variable)?);
+            if let Entry::Vacant(place) = ranges.entry(variable) {
+                place.insert(range(problem, variable)?);
             }
             if ranges[&variable].is_empty() {
                 continue 'rows;
