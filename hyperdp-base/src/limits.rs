@@ -21,7 +21,7 @@ thread_local! {
 /// Outside any scope there is no time limit, and the memory limit is what the machine had free at
 /// the first call. A step that knows what it will need refuses beforehand. Under the
 /// [`Metered`](crate::Metered) allocator, every long loop also stops once the scope holds too much.
-/// The number of threads is that of the current [`rayon`] pool.
+/// The number of threads is that of the current rayon pool.
 ///
 /// ```
 /// # use hyperdp_base as hyperdp_core;
