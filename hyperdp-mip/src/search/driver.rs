@@ -127,7 +127,8 @@ impl<'a> BranchAndPrice<'a> {
         if incumbent.is_within(self.gap) {
             return Ok(Some(Outcome::new(Status::Limit, true).because(GAP_REACHED)));
         }
-        if incumbent.cost().is_none() && work >= self.congruence_due {
+        // The first dive most often finds a solution, and then there is no congruence to look for.
+        if incumbent.cost().is_none() && self.solver.nodes > 1 && work >= self.congruence_due {
             match self.problem.is_incongruent(work)? {
                 Some(true) => return Ok(Some(self.settled())),
                 Some(false) => self.congruence_due = usize::MAX,
