@@ -27,8 +27,8 @@ def answers(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def example(name: str, *arguments: object) -> tuple[float, list[str]]:
-    command = [str(ROOT / "target" / "release" / "examples" / name), *map(str, arguments)]
+def example(name: str, *arguments: object, root: Path = ROOT) -> tuple[float, list[str]]:
+    command = [str(root / "target" / "release" / "examples" / name), *map(str, arguments)]
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, env=ONE_THREAD, check=True)
     return time.perf_counter() - start, done.stdout.splitlines()

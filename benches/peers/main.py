@@ -22,7 +22,9 @@ import checker
 import growth
 import linked
 import numpy as np
+import plain
 import pruning
+import release
 import search
 from measure import (
     DATA,
@@ -301,6 +303,11 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         linked.assignment,
         linked.lotsizing,
         linked.split,
+        plain.plain,
+        plain.tardiness,
+        plain.rostering,
+        release.regression,
+        release.builds,
         pricing,
         hulls,
         checks,

@@ -51,16 +51,22 @@ def rust_benchmarks() -> str:
     return build_benchmarks("--features", "ddo,rpid")
 
 
-@cache
-def released(program: str) -> str:
-    """The `hyperdp` command or the Rust `benchmarks` of the last release, from the history."""
-    folder = ROOT / "target" / f"source-{RELEASE}"
+def source_of(commit: str) -> Path:
+    """A release's files, from the history."""
+    folder = ROOT / "target" / f"source-{commit}"
     if not folder.exists():
         archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
+            ["git", "archive", commit], cwd=ROOT, capture_output=True, check=True
         )
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
+@cache
+def released(program: str) -> str:
+    """The `hyperdp` command or the Rust `benchmarks` of the first release."""
+    folder = source_of(RELEASE)
     place = ["--manifest-path", str(folder / "Cargo.toml"), "--target-dir", str(folder / "target")]
     if program == "benchmarks":
         return build_benchmarks(*place)
