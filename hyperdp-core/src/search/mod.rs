@@ -17,10 +17,10 @@ use expand::Expander;
 use foldhash::fast::FixedState;
 use value::Value;
 
-use crate::graph::Closure;
+use crate::graph::{Choices, Closure, fickle};
 use crate::query::Values;
 use crate::{
-    Arcs, Error, Hypergraph, Limits, Model, Number, Objective, Result, Solution, Status, Variables,
+    Arcs, Hypergraph, Limits, Model, Number, Objective, Result, Solution, Status, Variables,
     invalid,
 };
 
@@ -81,9 +81,6 @@ pub struct Found {
     /// How often it asked for a state's arcs.
     pub expansions: u64,
 }
-
-/// Some states, each with the places of some of its arcs.
-type Choices<S> = indexmap::IndexMap<S, Vec<u32>, FixedState>;
 
 /// The optimum lies from `lower` to `upper`, which `choices` achieve.
 struct Progress<S> {
@@ -204,8 +201,4 @@ impl<'a, M: Model> Search<'a, M> {
         drop(values);
         Ok((graph, solution))
     }
-}
-
-fn fickle() -> Error {
-    Error::Invalid("the model gave a state other arcs when it was asked again".into())
 }

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Search;
 use super::depth::Descent;
 use super::expand::Expander;
 use super::value::Value;
-use super::{Choices, Search};
-use crate::{Arcs, Hypergraph, Model, Number, Result, Tag, Variables};
+use crate::graph::{Choices, Only};
+use crate::{Hypergraph, Model, Number, Result};
 
 impl<M: Model> Search<'_, M> {
     /// The smallest hypergraph that holds every solution whose objective is `value` or better.
@@ -73,41 +74,6 @@ impl<M: Model> Search<'_, M> {
 
     /// The hypergraph with just these arcs, each known by its place among those of its head.
     pub(super) fn compile_only(&self, kept: &Choices<M::State>) -> Result<Hypergraph> {
-        Hypergraph::compile(&Only { model: &self.model, kept })
-    }
-}
-
-struct Only<'a, M: Model> {
-    model: &'a M,
-    kept: &'a Choices<M::State>,
-}
-
-impl<M: Model> Model for Only<'_, M> {
-    type State = M::State;
-
-    fn root(&self) -> M::State {
-        self.model.root()
-    }
-
-    fn arcs(&self, state: &M::State, arcs: &mut Arcs<M::State>) {
-        if let Some(kept) = self.kept.get(state) {
-            arcs.only(kept, |arcs| self.model.arcs(state, arcs));
-        }
-    }
-
-    fn variables(&self) -> Variables {
-        self.model.variables()
-    }
-
-    fn tag(&self, state: &M::State) -> Option<Tag> {
-        self.model.tag(state)
-    }
-
-    fn state_name(state: &M::State) -> String {
-        M::state_name(state)
-    }
-
-    fn arc_name(label: &str, head: &M::State, tails: &[&M::State]) -> String {
-        M::arc_name(label, head, tails)
+        Hypergraph::compile(&Only { model: &self.model, kept: Some(kept) })
     }
 }
