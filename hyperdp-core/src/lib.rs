@@ -35,6 +35,7 @@ mod graph;
 pub mod minplus;
 mod objective;
 mod query;
+mod recurrence;
 mod search;
 mod size;
 mod status;
@@ -56,6 +57,7 @@ pub use objective::{Objective, Oracle, Solution};
 pub use query::{
     Count, Expectations, LogSumExp, MaxPlus, MinPlus, Ranking, Sampler, Semiring, Solver, Weight,
 };
+pub use recurrence::Recurrence;
 pub use search::{Flaw, Found, Search};
 pub use size::Size;
 pub use status::Status;
@@ -63,8 +65,9 @@ pub use tags::{Check, Tag, TagStatus, Violation, ViolationKind};
 pub use variables::Variables;
 
 /// A hypergraph as the subproblem of column generation: priced again and again with long numbers, and
-/// cut down to the arcs that are cheap enough. `hyperdp-mip` is built on this.
+/// cut down to the arcs that are cheap enough; or unfolded from a [`Recurrence`] as pricing needs it.
+/// `hyperdp-mip` is built on this.
 pub mod pricing {
-    pub use crate::graph::Merged;
+    pub use crate::graph::{ArcEffect, Merged, Unfolding};
     pub use crate::query::{Link, Sweeper, Tape, Tariff, Traced};
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::graph::Unfolding;
 use crate::{Derivation, EntryBounds, Hypergraph, Number, Result, Sense, Variables, invalid};
 
 /// A sense and a cost for each variable. A derivation is worth the constant costs of its arcs plus
@@ -171,6 +172,12 @@ pub trait Oracle: Sync {
     /// The same model with only the points that are within `bounds`, if it can solve that too. A search
     /// then branches on its variables this way, and not by rows.
     fn within(&self, _bounds: &EntryBounds) -> Option<Box<dyn Oracle + '_>> {
+        None
+    }
+
+    /// The states and arcs of a [`Recurrence`](crate::Recurrence), which a linked problem then searches
+    /// in place of calling [`solve`](Self::solve).
+    fn unfolding(&self) -> Option<Unfolding<'_>> {
         None
     }
 

@@ -9,6 +9,7 @@ mod only;
 mod order;
 mod reduce;
 mod states;
+mod unfolding;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -24,6 +25,8 @@ pub(crate) use only::{Choices, Only, fickle};
 pub(crate) use order::Draft;
 pub use reduce::Merged;
 pub(crate) use states::{Names, States};
+pub(crate) use unfolding::Rules;
+pub use unfolding::{ArcEffect, Unfolding};
 
 use crate::tags::Tags;
 use crate::{Number, Objective, Oracle, Result, Solution, Tag, Variables};
