@@ -20,6 +20,7 @@ impl<C: Clone> Master<C> {
         let is_finite = self.model.blocks.iter().all(|block| block.copies.upper.is_some());
         if rows < LEAST_ROWS
             || !is_finite
+            || pricer.is_dear()
             || !self.model.statics.is_empty()
             || !self.columns.is_empty()
         {

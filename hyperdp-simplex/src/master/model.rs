@@ -70,13 +70,19 @@ pub trait Pricer {
         exactly: bool,
     ) -> Result<Vec<Offer<Self::Column>>>;
 
-    /// Columns that may have low prices, if those are much quicker to find than a bound is.
-    fn guess(&mut self, _multipliers: &Multipliers) -> Result<Vec<Self::Column>> {
+    /// Columns that may have low prices, if those are much quicker to find than a bound is. A `wide` guess
+    /// tries harder.
+    fn guess(&mut self, _multipliers: &Multipliers, _wide: bool) -> Result<Vec<Self::Column>> {
         Ok(Vec::new())
     }
 
     /// Whether [`guess`](Self::guess) is worth asking.
     fn guesses(&self) -> bool {
+        false
+    }
+
+    /// Whether a bound is so much work that it is to be asked for only once every guess has failed.
+    fn is_dear(&self) -> bool {
         false
     }
 

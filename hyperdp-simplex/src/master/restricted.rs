@@ -78,6 +78,8 @@ pub struct Master<C> {
     pub(super) columns: Vec<(C, bool)>,
     /// The multipliers of the best bound, or before there is one those to start from.
     pub(super) centre: Vec<f64>,
+    /// Of the recent duals, where pricing goes by guesses.
+    pub(super) average: Vec<f64>,
     /// The largest entry in each row, and the largest cost.
     pub(super) sizes: (Vec<f64>, f64),
     pub(super) bound: Option<Bound>,
@@ -125,6 +127,7 @@ impl<C: Clone> Master<C> {
             elastic,
             columns,
             centre,
+            average: Vec::new(),
             sizes,
             bound,
             ray,

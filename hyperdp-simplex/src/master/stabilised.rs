@@ -19,6 +19,9 @@ const GROWTH: (f64, usize) = (3.0, 40);
 /// Fewer duals than this are steady without smoothing.
 const FEW_ROWS: usize = 16;
 
+/// How far each guess in turn moves the average towards the duals, and whether it is a wide one.
+const GUESSES: [(f64, bool); 3] = [(0.25, false), (1.0, false), (1.0, true)];
+
 impl<C: Clone> Master<C> {
     /// Generates columns in floats. An optimum is only about right, though the exact bound bears out
     /// its cost.
@@ -81,7 +84,7 @@ impl<C: Clone> Master<C> {
                 Outcome::Optimal if !self.is_stretched() => return Ok(self.conclude(pricer)),
                 Outcome::Optimal => {
                     let duals = self.lp.duals();
-                    if self.bound.is_none() {
+                    if self.bound.is_none() || pricer.is_dear() {
                         self.centre.copy_from_slice(&duals[..middle.len()]);
                     }
                     if growths > 2 || self.sizes.1 == 0.0 {
@@ -211,7 +214,10 @@ impl<C: Clone> Master<C> {
             let between: Vec<f64> =
                 self.centre.iter().zip(&way).map(|(from, way)| from + share * way).collect();
             if misses == 0 && pricer.guesses() {
-                let columns = pricer.guess(&self.rounded(&between, true))?;
+                if pricer.is_dear() {
+                    return self.improve_by_guesses(duals, pricer);
+                }
+                let columns = pricer.guess(&self.rounded(&between, true), false)?;
                 if self.extend(vec![Offer { least: Number::ZERO, columns }], duals, 1.0, pricer) {
                     return Ok(true);
                 }
@@ -233,6 +239,29 @@ impl<C: Clone> Master<C> {
             }
         }
         Ok(false)
+    }
+
+    /// The same where bounds are too dear to have a good centre. Guesses are made at a moving average of
+    /// the duals (Neame 1999), and a bound is asked for only once they fail at the duals themselves.
+    fn improve_by_guesses(
+        &mut self,
+        duals: &[f64],
+        pricer: &mut impl Pricer<Column = C>,
+    ) -> Result<bool> {
+        let known = self.average.len();
+        self.average.extend(&duals[known..self.centre.len()]);
+        for &(share, is_wide) in &GUESSES[if known == 0 { GUESSES.len() - 2 } else { 0 }..] {
+            self.average
+                .iter_mut()
+                .zip(duals)
+                .for_each(|(mean, dual)| *mean += share * (dual - *mean));
+            let columns = pricer.guess(&self.rounded(&self.average, true), is_wide)?;
+            if self.extend(vec![Offer { least: Number::ZERO, columns }], duals, 1.0, pricer) {
+                return Ok(true);
+            }
+        }
+        let offers = self.price_near(duals, true, pricer)?;
+        Ok(!self.is_closed && self.extend(offers, duals, 1.0, pricer))
     }
 
     /// How fast the bound rises along `way`, where the blocks made these offers.
