@@ -2,15 +2,20 @@
 
 use std::ops::{Bound, RangeBounds};
 
+use std::sync::{Arc, Mutex};
+
 use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Number, Objective, Oracle, Result, Variables, invalid};
+
+use crate::pricers::Surprises;
 
 /// The most copies of a model that are each given variables of their own.
 const MAX_SEPARATE: i64 = 10_000;
 
 /// A model with its costs, of which a solution picks some derivations: by default, one.
 ///
-/// The model is a [`Hypergraph`](hyperdp_core::Hypergraph), a plugin or your own [`Oracle`].
+/// The model is a [`Hypergraph`](hyperdp_core::Hypergraph), a [`Recurrence`](hyperdp_core::Recurrence), a
+/// plugin or your own [`Oracle`].
 #[derive(Clone)]
 pub struct Block<'a> {
     pub(crate) model: &'a dyn Oracle,
@@ -20,6 +25,7 @@ pub struct Block<'a> {
     pub(crate) prefix: String,
     pub(crate) hull: bool,
     pub(crate) renamed: Option<Variables>,
+    pub(crate) surprises: Arc<Mutex<Surprises>>,
 }
 
 impl<'a> Block<'a> {
@@ -34,6 +40,7 @@ impl<'a> Block<'a> {
             prefix: String::new(),
             hull: false,
             renamed: None,
+            surprises: Arc::default(),
         }
     }
 
@@ -107,6 +114,15 @@ impl<'a> Block<'a> {
             invalid!("two variables are renamed `{name}`");
         }
         Ok(given.names().map(String::from).collect())
+    }
+
+    pub(crate) fn is_recurrence(&self) -> bool {
+        self.model.unfolding().is_some()
+    }
+
+    /// Whether a solve has met something in its recurrence that it must start again for.
+    pub(crate) fn take_surprise(&self) -> bool {
+        std::mem::take(&mut self.surprises.lock().expect("nothing panics while it is held").is_news)
     }
 
     pub(crate) fn title(&self, position: usize) -> String {

@@ -1,11 +1,14 @@
 //! The blocks and rows as the user gave them, with their variables matched by name.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use hyperdp_core::linear::{Bounds, LinearModel, LinearSystem};
 use hyperdp_core::{Number, Result, Sense, Variables, invalid};
 
 use crate::attach::{match_names, require_same_sense};
 use crate::block::Block;
+use crate::cut::CutsFn;
 
 /// Variables are numbered with the blocks' totals first, and then the rows' own.
 #[derive(Clone)]
@@ -20,6 +23,8 @@ pub(crate) struct Layout<'a> {
     pub(crate) places: Vec<usize>,
     /// The columns of `rows` that are its own.
     pub(crate) own: Vec<usize>,
+    /// It gives the further rows that a point violates.
+    pub(crate) cuts: Option<Arc<CutsFn<'a>>>,
 }
 
 impl<'a> Layout<'a> {
@@ -68,7 +73,7 @@ impl<'a> Layout<'a> {
             })
         };
         let places = rows.column_names().iter().enumerate().map(place).collect();
-        Ok(Self { blocks, rows, sense, totals, of_block, places, own })
+        Ok(Self { blocks, rows, sense, totals, of_block, places, own, cuts: None })
     }
 
     /// A plain mixed-integer program.
@@ -82,6 +87,7 @@ impl<'a> Layout<'a> {
             of_block: Vec::new(),
             own: places.clone(),
             places,
+            cuts: None,
         }
     }
 
@@ -207,6 +213,11 @@ impl<'a> Layout<'a> {
             }
         }
         is_loose
+    }
+
+    /// Whether it can be written out whole: it has no recurrence, and no rows that are still to come.
+    pub(crate) fn is_stated(&self) -> bool {
+        self.cuts.is_none() && !self.blocks.iter().any(Block::is_recurrence)
     }
 
     pub(crate) fn variable_count(&self) -> usize {

@@ -1,14 +1,19 @@
 //! Several dynamic programs, or many copies of one, joined by rows.
 
+use std::sync::Arc;
+
 use hyperdp_core::linear::LinearSystem;
-use hyperdp_core::{Result, Variables, invalid};
+use hyperdp_core::{Hypergraph, Number, Result, Variables, invalid};
 
 use crate::backend::MipSolver;
 use crate::block::Block;
+use crate::cut::Cut;
 use crate::layout::Layout;
 use crate::log::{LogFn, ProgressFn, Reporter};
-use crate::method::{Method, Strategy};
+use crate::method::{Method, Strategy, until_unsurprised};
 use crate::outcome::{Outcome, Progress, Start};
+use crate::problem::{Goal, Problem};
+use crate::search::BranchAndPrice;
 use crate::settings::Settings;
 use crate::written::Written;
 use crate::{outside, search};
@@ -127,10 +132,46 @@ impl<'a> Linked<'a> {
         self
     }
 
+    /// Adds rows that are too many to list, such as subtour elimination.
+    ///
+    /// `cuts` is given the value of each of the [totals](Self::variables), and then of each of the rows' own
+    /// variables. It answers with rows that every solution meets, of which those that the values violate are
+    /// used. It is asked at fractional points, where it may find nothing; and before any solution is
+    /// accepted, where it must give a violated row if there is one. An error stops the solve.
+    ///
+    /// ```
+    /// use hyperdp_core::linear::{Bounds, LinearSystem};
+    /// use hyperdp_core::{Hypergraph, Objective, Variables};
+    /// use hyperdp_mip::{Block, Cut, Linked};
+    ///
+    /// let any = Hypergraph::from_fn(0, Variables::indexed("pick", 5), |&item, arcs| {
+    ///     arcs.arc((item < 5).then_some(item + 1));
+    ///     if item < 5 {
+    ///         arcs.arc([item + 1]).add(item, 1);
+    ///     }
+    /// })?;
+    /// // No two neighbours in a ring of five.
+    /// let apart = |at: usize| Cut::new(Bounds::at_most(1), [(at, 1), ((at + 1) % 5, 1)]);
+    /// let rows = LinearSystem::default();
+    /// let ring = Linked::new([Block::new(&any, &Objective::maximize([1; 5]))], &rows)?
+    ///     .with_cuts(|_| Ok((0..5).map(apart).collect()));
+    /// assert_eq!(ring.solve()?.solution.unwrap().objective, 2);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_cuts(
+        mut self,
+        cuts: impl Fn(&[Number]) -> Result<Vec<Cut>> + Send + Sync + 'a,
+    ) -> Self {
+        self.layout.cuts = Some(Arc::new(cuts));
+        self
+    }
+
     /// Switches off the separator, heuristic or branching rule that has this name in the
-    /// [`Stats`](crate::Stats), to measure what it is worth. Fails if there is none.
+    /// [`Stats`](crate::Stats), to measure what it is worth; or for recurrences, `compiling` or the
+    /// `state-space relaxation`. Fails if there is none.
     pub fn without(mut self, name: &str) -> Result<Self> {
-        let names = search::plugin_names();
+        let names = [search::plugin_names(), Settings::RECURRENCE_PARTS.into()].concat();
         if !names.contains(&name) {
             invalid!("there is no `{name}` to switch off: there are {}", names.join(", "));
         }
@@ -158,8 +199,33 @@ impl<'a> Linked<'a> {
         self.run(|method| method.relax())
     }
 
-    /// The extended formulation. With `integer`, it marks what a MIP needs.
+    /// For each block that is a [`Recurrence`](hyperdp_core::Recurrence), a hypergraph with every derivation
+    /// that is in a solution as good as `value`. It may hold others too.
+    ///
+    /// In place of the recurrences, they give a problem with the same optimal solutions, if `value` is no
+    /// better than those, and its [`formulation`](Self::formulation) can be written. The nearer `value` is to
+    /// the bound, the smaller they are. Copies that add nothing and need not be there are left out.
+    pub fn compile_within(&self, value: impl Into<Number>) -> Result<Vec<Option<Hypergraph>>> {
+        let (value, goal) = (value.into(), Goal { is_integer: true, has_costs: true });
+        let found = until_unsurprised(&self.layout, || {
+            let problem = Problem::new(&self.layout, &self.settings, goal)?;
+            let cost = (&value - &self.layout.rows.offset) * &problem.scale;
+            BranchAndPrice::new(&problem, None).compile_within(cost)
+        })?;
+        let Some(found) = found else {
+            invalid!("the relaxation is unbounded, so no derivation can be left out")
+        };
+        let mut graphs = vec![None; self.layout.blocks.len()];
+        found.into_iter().for_each(|(block, graph)| graphs[block] = Some(graph));
+        Ok(graphs)
+    }
+
+    /// The extended formulation. With `integer`, it marks what a MIP needs. A recurrence is compiled in
+    /// full: see [`compile_within`](Self::compile_within). Fails if there are [cuts](Self::with_cuts).
     pub fn formulation(&self, integer: bool) -> Result<Written<'a>> {
+        if self.layout.cuts.is_some() {
+            invalid!("a problem with cuts has no formulation, since its rows are not all known");
+        }
         Written::new(&self.layout, outside::graphs(&self.layout)?, integer)
     }
 

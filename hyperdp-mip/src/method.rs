@@ -1,6 +1,6 @@
 //! The choice of method: branch and price, the flows themselves, or an outside solver.
 
-use hyperdp_core::{Error, Limits, Number, Result, Status};
+use hyperdp_core::{Error, Limits, Number, Result, Status, invalid};
 
 use crate::backend::{BuiltIn, MipSolver};
 use crate::layout::Layout;
@@ -13,7 +13,8 @@ use crate::settings::Settings;
 use crate::written::Written;
 use crate::{outside, plans};
 
-/// The way to solve a [`Linked`](crate::Linked) or [`Constrained`](crate::Constrained) problem.
+/// The way to solve a [`Linked`](crate::Linked) or [`Constrained`](crate::Constrained) problem. One with
+/// a [`Recurrence`](hyperdp_core::Recurrence) or with cuts cannot be written out, and always gets the exact search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {
@@ -64,7 +65,7 @@ impl<'a> Method<'a> {
     }
 
     pub(crate) fn relax(&self) -> Result<Outcome> {
-        if self.strategy == Strategy::Solver {
+        if self.strategy == Strategy::Solver && self.layout.is_stated() {
             let solver = self.solver.unwrap_or(&BuiltIn);
             self.reporter.choose(format!("{} on the flows", solver.name()));
             match outside::relax(self.layout, solver) {
@@ -93,7 +94,11 @@ impl<'a> Method<'a> {
         };
         let rows = layout.rows.row_terms().iter().enumerate().filter(is_linking).count();
         let least = if is_alone { settings.flat_rows.0 } else { settings.flat_rows.1 };
-        if self.strategy == Strategy::Solver || self.start.is_some() || rows <= least {
+        if self.strategy == Strategy::Solver
+            || self.start.is_some()
+            || rows <= least
+            || !layout.is_stated()
+        {
             return Ok(None);
         }
         let (mut graphs, mut room) = (Vec::new(), settings.flat_arcs_per_row * rows);
@@ -114,6 +119,10 @@ impl<'a> Method<'a> {
     }
 
     fn run(&self, goal: Goal) -> Result<Outcome> {
+        until_unsurprised(self.layout, || self.attempt(goal))
+    }
+
+    fn attempt(&self, goal: Goal) -> Result<Outcome> {
         let problem = match Problem::new(self.layout, self.settings, goal) {
             Ok(problem) => problem,
             Err(error) => return stopped(error),
@@ -124,6 +133,11 @@ impl<'a> Method<'a> {
         let ending = self.search(&mut search).or_else(stopped)?;
         // An improving ray settles nothing until there is a solution to start from.
         if ending.status == Status::Unbounded {
+            if self.layout.cuts.is_some() {
+                invalid!(
+                    "without the cuts the problem is unbounded, so there is no point to ask for them at; add bounds"
+                );
+            }
             let any = self.run(Goal { has_costs: false, ..goal })?;
             let status = if any.solution.is_some() { Status::Unbounded } else { any.status };
             return Ok(Outcome {
@@ -168,6 +182,7 @@ impl<'a> Method<'a> {
             );
         }
         match self.strategy {
+            _ if !self.layout.is_stated() => return to_the_end(search),
             Strategy::Solver => {}
             Strategy::Auto if self.solver.is_some() || cfg!(feature = "highs") => {
                 if let Some(ending) = search.run(self.settings.nodes_alone)? {
@@ -184,6 +199,17 @@ impl<'a> Method<'a> {
         };
         self.reporter.choose(format!("the exact search, since {failure}"));
         to_the_end(search)
+    }
+}
+
+/// Does the work again whenever a recurrence turns out to have finer costs than it was taken to, or an arc
+/// that takes from a variable.
+pub(crate) fn until_unsurprised<T>(layout: &Layout<'_>, work: impl Fn() -> Result<T>) -> Result<T> {
+    loop {
+        let result = work();
+        if layout.blocks.iter().filter(|block| block.take_surprise()).count() == 0 {
+            return result;
+        }
     }
 }
 

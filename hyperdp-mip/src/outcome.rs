@@ -1,5 +1,6 @@
 //! What a search returns.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense, Status};
@@ -16,15 +17,40 @@ pub struct Plan {
     /// be fractions.
     pub point: Vec<Number>,
     /// The arcs of one copy, in the model's [hypergraph](hyperdp_core::Oracle::hypergraph). It is
-    /// empty if the point was found without one, or as a mixture.
+    /// empty if the point was found without one, or as a mixture. For a recurrence it is in the plan's
+    /// own [`graph`](Self::graph).
     pub derivation: Derivation,
+    pub(crate) graph: OwnGraph,
 }
 
+/// Plans are compared without it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OwnGraph(pub(crate) Option<Arc<Hypergraph>>);
+
+impl PartialEq for OwnGraph {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for OwnGraph {}
+
 impl Plan {
+    /// For a [`Recurrence`](hyperdp_core::Recurrence), a hypergraph of this plan alone, in which to read
+    /// its states and labels.
+    pub fn graph(&self) -> Option<&Arc<Hypergraph>> {
+        self.graph.0.as_ref()
+    }
+
+    /// One with no derivation.
+    pub(crate) fn at(copies: Number, point: Vec<Number>) -> Self {
+        Self { copies, point, derivation: Derivation::default(), graph: OwnGraph::default() }
+    }
+
     pub(crate) fn of(graph: &Hypergraph, copies: u128, derivation: Derivation) -> Result<Self> {
         let found = graph.evaluate(derivation, &Sense::Minimize.into())?;
         let point = found.point.into_iter().map(Number::from).collect();
-        Ok(Self { copies: copies.into(), point, derivation: found.derivation })
+        Ok(Self { derivation: found.derivation, ..Self::at(copies.into(), point) })
     }
 }
 
@@ -145,10 +171,7 @@ impl Start {
         point: impl IntoIterator<Item = impl Into<Number>>,
     ) -> Self {
         let point = point.into_iter().map(Into::into).collect();
-        self.plans.push((
-            block,
-            Plan { copies: copies.into(), point, derivation: Derivation::default() },
-        ));
+        self.plans.push((block, Plan::at(copies.into(), point)));
         self
     }
 

@@ -1,11 +1,13 @@
 //! A point of the master in the user's terms: totals, and whole derivations of each block.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use hyperdp_core::{ArcId, Derivation, Error, Number, Result};
+use hyperdp_core::{ArcId, Derivation, Error, Hypergraph, Number, Result};
 
-use crate::outcome::{Assignment, Plan};
-use crate::pricers::Column;
+use crate::block::Block;
+use crate::outcome::{Assignment, OwnGraph, Plan};
+use crate::pricers::{Column, Stored, Trace};
 use crate::problem::{Group, Problem};
 use crate::search::{Point, values};
 
@@ -28,8 +30,10 @@ pub(crate) fn assignment(
             &mut by_subproblem[group.subproblems.clone()],
             &problem.subproblems[group.subproblems.start],
         );
-        let found = if first.is_whole && group.graph.is_some() {
-            derivations(group, used.iter().flatten().cloned())?
+        let found = if let Some(graph) = group.graph.as_ref().filter(|_| first.is_whole) {
+            derivations(graph, used.iter().flatten().cloned())?
+        } else if first.profile().has_trails && (first.is_whole || !problem.is_integer) {
+            traced(&layout.blocks[group.block], &used[0], first.is_whole)?
         } else if first.is_whole || !problem.is_integer {
             paired(problem, group, used)?
         } else {
@@ -37,11 +41,7 @@ pub(crate) fn assignment(
                 used[0].iter().map(|used| used.1.clone()).sum::<Number>() / &first.multiplicity;
             let each = used.iter().flatten().map(|(column, weight)| (*column, weight / &copies));
             let point = local_point(problem, group, each);
-            Vec::from_iter((!copies.is_zero()).then(|| Plan {
-                copies: copies.clone(),
-                point,
-                derivation: Derivation::default(),
-            }))
+            Vec::from_iter((!copies.is_zero()).then(|| Plan::at(copies.clone(), point)))
         };
         plans[group.block].extend(found);
     }
@@ -50,13 +50,23 @@ pub(crate) fn assignment(
             (&b.point, b.derivation.flows()).cmp(&(&a.point, a.derivation.flows()))
         });
         plans.dedup_by(|next, kept| {
-            let is_same = (&next.point, &next.derivation) == (&kept.point, &kept.derivation);
+            let is_same = (&next.point, &next.derivation) == (&kept.point, &kept.derivation)
+                && steps(next) == steps(kept);
             kept.copies += if is_same { next.copies.clone() } else { Number::ZERO };
             is_same
         });
         plans.sort_by(|a, b| b.copies.cmp(&a.copies));
     }
     Ok(Assignment { objective: problem.reported(cost), point: totals, extra, plans })
+}
+
+/// What tells apart two plans that have hypergraphs of their own.
+fn steps(plan: &Plan) -> Vec<(String, &Number)> {
+    let step = |graph: &Arc<Hypergraph>, arc| graph.state_name(graph.head(arc)) + graph.label(arc);
+    plan.graph()
+        .iter()
+        .flat_map(|&graph| graph.arcs().map(move |arc| (step(graph, arc), graph.cost(arc))))
+        .collect()
 }
 
 /// The block's variables in a weighted sum of columns.
@@ -80,10 +90,9 @@ fn local_point<'p>(
 
 /// Splits a sum of columns whose flows are integers into derivations of the user's hypergraph.
 fn derivations<'p>(
-    group: &Group<'_>,
+    (graph, merged): &Stored<'_>,
     used: impl Iterator<Item = (&'p Column, Number)>,
 ) -> Result<Vec<Plan>> {
-    let (graph, merged) = &**group.graph.as_ref().expect("it has a hypergraph");
     let mut flows = BTreeMap::<ArcId, Number>::new();
     for (column, weight) in used {
         column.derivation.flows().iter().for_each(|&(arc, flow)| {
@@ -99,6 +108,49 @@ fn derivations<'p>(
         .into_iter()
         .map(|(copies, derivation)| Plan::of(graph, copies, derivation))
         .collect()
+}
+
+/// The plans of a recurrence, each with a hypergraph of its own.
+fn traced(block: &Block<'_>, used: &[(&Column, Number)], is_whole: bool) -> Result<Vec<Plan>> {
+    let (mut plans, mut parts) = (Vec::new(), Vec::<Vec<(&Column, Number)>>::new());
+    let mut unfolding = block.model.unfolding().expect("only a recurrence has trails");
+    let mut add = |graph: Hypergraph, copies: Number, derivation: Derivation| -> Result<()> {
+        let plan = Plan::of(&graph, 1, derivation)?;
+        plans.push(Plan { copies, graph: OwnGraph(Some(graph.into())), ..plan });
+        Ok(())
+    };
+    // Only the columns of one compiled part together have integer flows.
+    for own in used {
+        if let Some(Trace::Places(places)) = own.0.trail.as_ref().map(|trail| &trail.trace) {
+            let (graph, derivation) = unfolding.trace(places)?;
+            add(graph, own.1.clone(), derivation)?;
+            continue;
+        }
+        let part = |column: &Column| column.stored().map(Arc::as_ptr);
+        match parts.iter_mut().find(|known| is_whole && part(known[0].0) == part(own.0)) {
+            Some(known) => known.push(own.clone()),
+            None => parts.push(vec![own.clone()]),
+        }
+    }
+    for part in parts {
+        let stored = part[0].0.stored().expect("it has no places");
+        let weighed =
+            part.iter().map(|own| (own.0, if is_whole { own.1.clone() } else { Number::ONE }));
+        for plan in derivations(stored, weighed)? {
+            let mut keep = vec![false; stored.0.arc_count()];
+            plan.derivation.flows().iter().for_each(|flow| keep[flow.0.index()] = true);
+            let (graph, sources) = stored.0.restrict_arcs(&keep)?;
+            let flows = BTreeMap::from_iter(plan.derivation.flows().iter().copied());
+            let flows =
+                graph.arcs().zip(sources).map(|(arc, source)| (arc, flows[&source])).collect();
+            add(
+                graph,
+                if is_whole { plan.copies } else { part[0].1.clone() },
+                Derivation::from_flows(flows),
+            )?;
+        }
+    }
+    Ok(plans)
 }
 
 /// Pairs off the columns of a group's subproblems, weight by weight.
@@ -119,12 +171,12 @@ fn paired(
             .min()
             .expect("a group has subproblems");
         let one = last().map(|(last, multiplicity)| (last.0, multiplicity.clone()));
-        let plan = match group.graph {
-            Some(_) => derivations(group, one)?.remove(0),
+        let plan = match &group.graph {
+            Some(graph) => derivations(graph, one)?.remove(0),
             None => {
                 let derivation =
                     one.clone().next().expect("a group has subproblems").0.derivation.clone();
-                Plan { copies: Number::ONE, point: local_point(problem, group, one), derivation }
+                Plan { derivation, ..Plan::at(Number::ONE, local_point(problem, group, one)) }
             }
         };
         for (left, subproblem) in used.iter_mut().zip(subproblems) {

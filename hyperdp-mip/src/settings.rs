@@ -52,7 +52,49 @@ pub(crate) struct Settings {
     /// Reduced-cost fixing by labels may take this many times the work of the hardest pricing.
     pub(crate) fixing_work: usize,
 
+    // Recurrences.
+    /// The most arcs that are unfolded at the start, to find the whole recurrence: with dominance, and without.
+    /// Then, with dominance, the most to find a relaxation.
+    pub(crate) survey_arcs: (usize, usize, usize),
+    /// The relaxation doubles once searching has taken this much more work than bounding, for each of its
+    /// arcs, until it has `relaxed_arcs`.
+    pub(crate) refinement_work: usize,
+    pub(crate) relaxed_arcs: usize,
+    /// The ways to finish that each of its nodes keeps, for labels with different memories: for the
+    /// beam, and for the exact search.
+    pub(crate) completion_ways: (usize, usize),
+    /// The totals that a visit remembers from the start. Growing from none takes many dear rounds.
+    pub(crate) neighbours: usize,
+    /// The labels at each depth of its beam, and the columns that it offers.
+    pub(crate) recurrence_beam: usize,
+    pub(crate) recurrence_columns: usize,
+    /// With many copies a beam runs this many times, each for this many columns that avoid the last ones.
+    pub(crate) disjoint_columns: (usize, usize),
+    /// The share that heuristics get while cuts are still raising the bound, which often ends the search.
+    pub(crate) early_heuristics: f64,
+    /// Its `idle_rounds` and `tailing_cuts`. Cuts make its pricing dear, and they go on in the tree.
+    pub(crate) recurrence_rounds: (usize, f64),
+    /// Its `subset_rows`, its `child_box`, and the columns for each row that a node hands on. All make for
+    /// fewer rounds of pricing.
+    pub(crate) recurrence_subset_rows: (usize, usize),
+    pub(crate) recurrence_box: f64,
+    pub(crate) recurrence_spares: usize,
+    /// It has no sweep to fall back on, so it may take this many times the work that a stored block may.
+    pub(crate) recurrence_patience: usize,
+    /// What lies within the gap is compiled if that takes at most this many times the work of the hardest
+    /// pricing, and has at most `compiled_arcs`.
+    pub(crate) compiling_work: usize,
+    pub(crate) compiled_arcs: usize,
+    /// The most memory for states whose arcs are kept, so that the user is not asked for them again.
+    pub(crate) unfolded_bytes: u64,
+    /// The share of a completion bound that the beam believes.
+    pub(crate) trust: f64,
+    /// Where the beam fails, the exact search first gets this much work for each arc of the relaxation.
+    pub(crate) guessing_work: usize,
+
     // Cuts.
+    /// The user is asked about at most this many fractional optima in a row.
+    pub(crate) user_rounds: usize,
     /// Rounds at the root end once this many in a row have each closed less than `tailing_cuts` of the gap.
     pub(crate) idle_rounds: usize,
     pub(crate) tailing_cuts: f64,
@@ -70,6 +112,8 @@ pub(crate) struct Settings {
     pub(crate) strong_candidates: usize,
     /// The time windows that are candidates. With more, pseudocosts from other places mislead.
     pub(crate) time_windows: usize,
+    /// The pairs that are candidates.
+    pub(crate) pairs: usize,
     /// A pseudocost starts as the mean of all, with the weight of this many observations.
     pub(crate) pseudocost_prior: f64,
     /// After this many branches on one form, it may be drifting off for ever.
@@ -141,6 +185,16 @@ pub(crate) struct Settings {
     pub(crate) start_work: usize,
 }
 
+impl Settings {
+    /// What can be switched off in a recurrence's pricing. Without the first, it is compiled only where
+    /// nothing else is left to branch on.
+    pub(crate) const RECURRENCE_PARTS: [&str; 2] = ["compiling", "state-space relaxation"];
+
+    pub(crate) fn is_off(&self, name: &str) -> bool {
+        self.switched_off.iter().any(|off| off == name)
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -162,6 +216,27 @@ impl Default for Settings {
             labelling_work: 300_000_000,
             easy_labelling: 5_000_000,
             fixing_work: 10,
+            survey_arcs: (20_000, 200_000, 1_000_000),
+            refinement_work: 1000,
+            relaxed_arcs: 250_000,
+            completion_ways: (3, 24),
+            neighbours: 10,
+            recurrence_beam: 30,
+            recurrence_columns: 30,
+            disjoint_columns: (8, 6),
+            early_heuristics: 0.08,
+            recurrence_rounds: (3, 0.01),
+            recurrence_subset_rows: (40, 128),
+            recurrence_box: 20.0,
+            recurrence_spares: 6,
+            recurrence_patience: 20,
+            compiling_work: 5,
+            compiled_arcs: 200_000,
+            unfolded_bytes: 512 << 20,
+            trust: 0.5,
+            guessing_work: 25,
+            user_rounds: 50,
+            pairs: 10,
             idle_rounds: 4,
             tailing_cuts: 0.01,
             violation: 0.02,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
-use hyperdp_core::{Derivation, Hypergraph, Limits, Number, Result, invalid};
+use hyperdp_core::{Hypergraph, Limits, Number, Result, invalid};
 
 use crate::layout::Layout;
 use crate::outcome::{Assignment, Plan};
@@ -199,11 +199,7 @@ impl<'a> Written<'a> {
                 }
             } else if !copies.is_zero() {
                 let point = variables.iter().map(|&column| &values[column] / copies).collect();
-                plans[*block].push(Plan {
-                    copies: copies.clone(),
-                    point,
-                    derivation: Derivation::default(),
-                });
+                plans[*block].push(Plan::at(copies.clone(), point));
             }
         }
         Ok(plans)

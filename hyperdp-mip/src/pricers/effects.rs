@@ -142,5 +142,5 @@ fn profile(kind: &'static str, list: &[Effect], totals: Vec<usize>, uses: f64) -
         cost_step = cost_step.gcd(cost);
     }
     let cost_steps = [Some(Number::ZERO), Some(cost_step)];
-    Profile { kind, totals, ranges, amounts, costs, cost_steps, has_arcs: true }
+    Profile { kind, totals, ranges, amounts, costs, cost_steps, has_arcs: true, has_trails: false }
 }

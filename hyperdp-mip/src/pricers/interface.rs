@@ -7,7 +7,7 @@ use hyperdp_core::linear::Bounds;
 use hyperdp_core::{ArcId, Number, Result};
 use hyperdp_simplex::master::Offer;
 
-use super::column::{Column, Quantity};
+use super::column::{Column, Quantity, Stored};
 use super::routes::{Routes, SubsetRow};
 use super::spec::Profile;
 
@@ -31,6 +31,16 @@ pub(crate) trait Pricer: Send + Sync {
 
     /// Whether it does guess. It then also minds penalties, and may be told to forget.
     fn guesses(&self) -> bool {
+        false
+    }
+
+    /// Whether a bound takes so much longer than a guess that it is worth guessing again and harder first.
+    fn is_dear(&self) -> bool {
+        false
+    }
+
+    /// Whether it may be given a decision on a pair.
+    fn takes_pairs(&self) -> bool {
         false
     }
 
@@ -59,6 +69,11 @@ pub(crate) trait Pricer: Send + Sync {
         Vec::new()
     }
 
+    /// The hypergraph that those are in, if it has compiled one of its own.
+    fn stored(&self) -> Option<&Stored<'static>> {
+        None
+    }
+
     /// About how many steps a pricing takes, if that is known.
     fn size(&self) -> Option<usize> {
         None
@@ -76,7 +91,7 @@ pub(crate) type Shared<'a> = Arc<dyn Pricer + 'a>;
 pub(crate) type Piece<'a> = (Shared<'a>, u128);
 
 /// The price of a column is `scale` times its cost, plus its tolls, less what it is paid.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Prices {
     pub(crate) scale: Number,
     /// Paid for each unit of each of the pricer's variables.
@@ -85,6 +100,16 @@ pub(crate) struct Prices {
     pub(crate) tolls: Vec<(ArcId, Number)>,
     /// On each time that a path counts in a cut. They are positive, so a bound may leave them out.
     pub(crate) penalties: Vec<(Arc<SubsetRow>, Number)>,
+}
+
+impl Prices {
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        let penalties = |own: &Self| {
+            Vec::from_iter(own.penalties.iter().map(|cut| (Arc::as_ptr(&cut.0), cut.1.clone())))
+        };
+        (&self.scale, &self.variables, &self.tolls, penalties(self))
+            == (&other.scale, &other.variables, &other.tolls, penalties(other))
+    }
 }
 
 /// How hard to price.
@@ -96,11 +121,13 @@ pub(crate) struct Effort {
     pub(crate) more: usize,
     /// The same, from a pricer that takes much longer than a sweep.
     pub(crate) if_dear: usize,
+    /// Whether a guess is to try harder.
+    pub(crate) is_wide: bool,
 }
 
 impl Effort {
     /// Just one cheapest column.
-    pub(crate) const EXACT: Self = Self { exactly: true, more: 0, if_dear: 0 };
+    pub(crate) const EXACT: Self = Self { exactly: true, more: 0, if_dear: 0, is_wide: false };
 }
 
 /// What a subproblem has done so far.
@@ -112,18 +139,28 @@ pub(crate) struct Tally {
     /// How often it has priced by labelling, and the work of the hardest time since that was reset.
     pub(crate) labellings: u64,
     pub(crate) hardest: usize,
+    /// A labelling has been too much work, so its bound is not to be used.
+    pub(crate) gave_up: bool,
 }
 
 /// A branching decision: bounds on a quantity, summed over the subproblem's copies.
 pub(crate) type Decision = (Quantity, Bounds);
+
+pub(crate) type Remembers<'r> = &'r dyn Fn(&[usize], usize) -> bool;
 
 /// Columns that are no longer wanted.
 pub(crate) enum Restriction<'r> {
     /// Those that no solution can use under these decisions. That depends on whether there is at most
     /// one copy, and on whether each copy is one column and not a mixture.
     Decisions { decisions: &'r [Decision], is_single: bool, is_whole: bool },
-    /// Those whose price is above `most`: reduced-cost fixing.
-    PricedAbove { prices: &'r Prices, most: Number },
+    /// Those whose price is above `most`: reduced-cost fixing. A recurrence compiles the rest if the `gap`
+    /// is small enough, or if none is given.
+    PricedAbove { prices: &'r Prices, most: Number, gap: Option<f64> },
+    /// None, but a recurrence must be compiled.
+    Stored,
+    /// Those that pass a cap, as far as that is cheap to tell from the start; or as far as the visit with
+    /// some totals `remembers` another.
+    Capped { caps: &'r [Option<Number>], remembers: Option<Remembers<'r>> },
     /// Those with an arc that adds more to some total than its entry here.
     AddingMore(&'r [Option<Number>]),
     /// Those with any other arc, unless that is all of them.

@@ -5,7 +5,6 @@
 //! Roberti and Mingozzi (2014). Any memory gives a relaxation, so every bound is valid, and the sweep
 //! gives the completion bounds.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use hyperdp_core::pricing::{Link, Tariff};
@@ -14,8 +13,9 @@ use hyperdp_simplex::master::Offer;
 
 use super::column::{Column, Quantity};
 use super::interface::{Effort, Pricer, Prices, Restricted, Restriction, Shared, Tally};
-use super::labels::{Cuts, Found, Network, Query, Rule};
-use super::routes::{Field, MOST_WORDS, Routes};
+use super::labels::{Found, Network, Query};
+use super::memory::{Cuts, MOST_WORDS, Rule};
+use super::routes::{Routes, SubsetRow};
 use super::spec::Profile;
 use super::sweep::Sweep;
 use crate::settings::Settings;
@@ -48,59 +48,6 @@ pub(super) fn over(sweep: Sweep, settings: &Settings) -> Result<Shared<'_>, Swee
         is_heuristic: false,
         network: OnceLock::new(),
     }))
-}
-
-fn bits(Field { shift, width, .. }: Field) -> u64 {
-    ((1 << width) - 1) << shift
-}
-
-/// Rules that remember only what they must. A visit with a total that comes just once forgets all
-/// others of that kind, unless it is told to remember `everything`.
-fn rules(routes: &Routes, everything: bool) -> Vec<Rule> {
-    let rule = |visit: &super::routes::Visit| {
-        let mut rule =
-            Rule { keeps: [if everything { u64::MAX } else { 0 }; MOST_WORDS], ..Rule::default() };
-        for &(_, field, steps) in &visit.adds {
-            let steps = steps.min(field.width);
-            rule.forbids[field.word] |= 1 << (field.shift + field.width - steps);
-            rule.sets[field.word] |= bits(Field { width: steps, ..field });
-            rule.shifts.extend((field.width > 1).then_some((field, steps)));
-        }
-        rule
-    };
-    routes.visits.iter().map(rule).collect()
-}
-
-/// Makes the arcs between repeats remember them, and says whether that is news.
-fn remember(rules: &mut [Rule], routes: &Routes, column: &Column) -> bool {
-    let visits =
-        Vec::from_iter(column.derivation.flows().iter().map(|flow| routes.visit_of(flow.0)));
-    let mut uses = Vec::from_iter(
-        (0..)
-            .zip(&visits)
-            .flat_map(|(at, &visit)| routes.visits[visit].adds.iter().map(move |add| (add, at))),
-    );
-    uses.sort_by_key(|&(add, at): &(_, usize)| (add.0, at));
-    let mut is_news = false;
-    for uses in uses.chunk_by(|a, b| a.0.0 == b.0.0) {
-        let field = uses[0].0.1;
-        if uses.iter().map(|used| used.0.2).sum::<u32>() <= field.width {
-            continue;
-        }
-        // The shortest cycle is enough to rule the column out. A count is remembered everywhere.
-        let shortest =
-            uses.windows(2).min_by_key(|pair| pair[1].1 - pair[0].1).filter(|_| field.width == 1);
-        let between = shortest.map(|pair| BTreeSet::from_iter(&visits[pair[0].1..pair[1].1]));
-        for (visit, rule) in rules.iter_mut().enumerate() {
-            if routes.visits[visit].once.is_empty()
-                || between.as_ref().is_none_or(|between| between.contains(&visit))
-            {
-                is_news |= rule.keeps[field.word] & bits(field) == 0;
-                rule.keeps[field.word] |= bits(field);
-            }
-        }
-    }
-    is_news
 }
 
 /// Prices in 64 bits, rounded down, in units of 2 to the power `shift`.
@@ -164,12 +111,8 @@ impl Labelling<'_> {
         let penalties = penalised
             .iter()
             .map(|own| own.1.shifted(-shift).min(greatest.into()).to_i64().unwrap_or(0));
-        for (rule, visit) in rules.iter_mut().zip(&routes.visits) {
-            for (bit, (cut, _)) in penalised.iter().enumerate() {
-                let (counts, keeps) = cut.effect(&visit.once);
-                rule.counts_in |= Cuts::from(counts) << bit;
-                rule.keeps_cuts |= Cuts::from(keeps) << bit;
-            }
+        for (rule, visit) in rules.iter_mut().zip(&routes.visits.list) {
+            SubsetRow::mark(penalised, &visit.once, rule);
         }
         tally.work += 6 * links.len() + rules.len() * (100 + 10 * penalised.len());
         Some((routes, Rounded { links, penalties: penalties.collect(), rules, completions, shift }))
@@ -179,7 +122,7 @@ impl Labelling<'_> {
     fn query<'q>(&'q self, routes: &Routes, rounded: &'q Rounded) -> Query<'q> {
         let Rounded { links, penalties, rules, completions, .. } = rounded;
         let (network, words, budget) =
-            (&self.network(routes).1, routes.words, self.settings.labelling_work);
+            (&self.network(routes).1, routes.visits.words, self.settings.labelling_work);
         Query {
             network,
             rules,
@@ -259,7 +202,7 @@ impl Labelling<'_> {
     /// The arcs that a restriction rules out beyond those that a sweep can find.
     fn further_arcs(&self, restriction: &Restriction<'_>, tally: &mut Tally) -> Result<Vec<ArcId>> {
         Ok(match (restriction, self.whole.1.get()) {
-            (Restriction::PricedAbove { prices, most }, _) => {
+            (Restriction::PricedAbove { prices, most, .. }, _) => {
                 self.dear_arcs(prices, most, tally)?
             }
             (Restriction::Decisions { decisions, .. }, Some(routes)) => {
@@ -300,6 +243,7 @@ impl Pricer for Labelling<'_> {
             let exact =
                 Query { most, wanted: 1 + effort.if_dear, ..self.query(routes, &rounded) }.run()?;
             (tally.work, tally.hardest) = (tally.work + exact.work, tally.hardest.max(exact.work));
+            tally.gave_up |= !exact.is_complete;
             paths.splice(0..0, exact.paths);
             least = if exact.is_complete {
                 paths.first().map(|best| best.0)
@@ -349,16 +293,29 @@ impl Pricer for Labelling<'_> {
         let is_news = match *restriction {
             Restriction::Repeating { caps, columns } if !self.is_heuristic => {
                 let routes = self.whole_routes(caps);
-                let mut grown =
-                    self.rules.as_deref().map_or_else(|| rules(routes, false), <[Rule]>::to_vec);
-                let news =
-                    columns.iter().filter(|column| remember(&mut grown, routes, column)).count();
+                let mut grown = self
+                    .rules
+                    .as_deref()
+                    .map_or_else(|| routes.visits.rules(false), <[Rule]>::to_vec);
+                let path = |column: &Arc<Column>| {
+                    Vec::from_iter(
+                        column.derivation.flows().iter().map(|own| routes.visit_of(own.0)),
+                    )
+                };
+                let news = columns
+                    .iter()
+                    .filter(|own| routes.visits.remember(&mut grown, &path(own)))
+                    .count();
                 left.rules = Some(grown.into());
                 news > 0 || self.rules.is_none()
             }
+            Restriction::Capped { caps, remembers: Some(remembers) } => {
+                left.rules = Some(self.whole_routes(caps).visits.rules_like(remembers).into());
+                true
+            }
             Restriction::Improper(caps) if !self.is_heuristic => {
                 (left.rules, left.is_heuristic) =
-                    (Some(rules(self.whole_routes(caps), true).into()), true);
+                    (Some(self.whole_routes(caps).visits.rules(true).into()), true);
                 true
             }
             Restriction::Forget if !self.is_heuristic => left.rules.take().is_some(),

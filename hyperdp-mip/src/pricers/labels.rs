@@ -1,41 +1,8 @@
 //! The labelling algorithm for the cheapest paths that keep within caps, in 64-bit integers.
 
-use std::array::from_fn;
-
 use hyperdp_core::{Limits, Result};
 
-use super::routes::{Field, MOST_WORDS};
-
-/// A bit for each subset row with a penalty.
-pub(super) type Cuts = u128;
-
-/// What the arcs of one visit do to a label.
-#[derive(Clone, Default)]
-pub(super) struct Rule {
-    /// The memory that it keeps, and the memory with which it would pass a cap.
-    pub(super) keeps: [u64; MOST_WORDS],
-    pub(super) forbids: [u64; MOST_WORDS],
-    /// The lowest bits of what it adds, and the fields that it must shift up first.
-    pub(super) sets: [u64; MOST_WORDS],
-    pub(super) shifts: Vec<(Field, u32)>,
-    pub(super) counts_in: Cuts,
-    pub(super) keeps_cuts: Cuts,
-}
-
-impl Rule {
-    /// The memory after such an arc, unless it passes a cap.
-    #[inline(always)]
-    pub(super) fn apply<const W: usize>(&self, memory: &[u64; W]) -> Option<[u64; W]> {
-        if (0..W).any(|word| memory[word] & self.forbids[word] != 0) {
-            return None;
-        }
-        let mut after: [u64; W] = from_fn(|word| memory[word] & self.keeps[word] | self.sets[word]);
-        for &(Field { word, shift, width }, steps) in &self.shifts {
-            after[word] |= (memory[word] & ((1 << width) - 1) << shift) << steps;
-        }
-        Some(after)
-    }
-}
+use super::memory::{Cuts, MOST_WORDS, Rule};
 
 /// An acyclic graph in which every arc leads to a later node, from the first to the last.
 pub(super) struct Network {

@@ -80,6 +80,11 @@ impl Pricer for Listed<'_> {
             // A decision from below binds each copy only if it is the only one.
             Restriction::Decisions { decisions, is_single, .. } => {
                 for (quantity, bounds) in decisions {
+                    if let Quantity::Pair(pair) = quantity {
+                        let pair = pair.map(|total| total as usize);
+                        columns.retain(|own| own.0.keeps(pair, bounds.upper.is_none()));
+                        continue;
+                    }
                     let is_rising =
                         self.columns.iter().all(|own| own.0.amount(*quantity).signum() >= 0);
                     columns.retain(|own| {
@@ -89,7 +94,7 @@ impl Pricer for Listed<'_> {
                     });
                 }
             }
-            Restriction::PricedAbove { prices, ref most } => {
+            Restriction::PricedAbove { prices, ref most, .. } => {
                 let mut prices = self.prices(prices, tally).into_iter();
                 columns.retain(|_| prices.next().is_some_and(|price| price <= *most));
             }
@@ -108,6 +113,10 @@ impl Pricer for Listed<'_> {
             self.columns.iter().map(|own| (&own.0.point, &own.0.derivation)),
         );
         Box::new(move |column| all.contains(&(&column.point, &column.derivation)))
+    }
+
+    fn takes_pairs(&self) -> bool {
+        self.profile().has_trails
     }
 
     fn size(&self) -> Option<usize> {

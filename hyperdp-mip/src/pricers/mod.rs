@@ -8,26 +8,29 @@ mod interface;
 mod labelling;
 mod labels;
 mod listed;
+mod memory;
 mod oracle;
+mod recurrence;
 mod routes;
 mod spec;
 mod sweep;
 
-pub(crate) use column::{Column, Quantity, summed};
+pub(crate) use column::{Column, Quantity, Stored, Trace, summed};
 use hyperdp_core::Result;
 pub(crate) use interface::{
     Decision, Effort, Piece, Prices, Restricted, Restriction, Shared, Tally,
 };
 pub(crate) use listed::listed;
 pub(crate) use oracle::small_hypergraph;
-pub(crate) use routes::{Routes, SubsetRow};
+pub(crate) use recurrence::Surprises;
+pub(crate) use routes::{Routes, SubsetRow, once};
 pub(crate) use spec::{Profile, Spec};
 
 /// Gives the independent pieces of a block, or `None` if it is not of that kind.
 type Kind = for<'a> fn(&Spec<'a, '_>) -> Result<Option<Vec<Piece<'a>>>>;
 
 /// A block is priced by the first of these that takes it.
-const KINDS: &[Kind] = &[stored, oracle::pieces];
+const KINDS: &[Kind] = &[stored, recurrence::pieces, oracle::pieces];
 
 /// There are none if the block is known to have no derivation.
 pub(crate) fn pieces<'a>(spec: &Spec<'a, '_>) -> Result<Vec<Piece<'a>>> {

@@ -56,6 +56,7 @@ pub(super) fn pieces<'a>(spec: &Spec<'a, '_>) -> Result<Option<Vec<Piece<'a>>>> 
             of_arcs.map(|step| step * &spec.arc_weight),
         ],
         has_arcs: false,
+        has_trails: false,
     };
     let model = Model {
         oracle,

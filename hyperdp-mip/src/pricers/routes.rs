@@ -2,96 +2,33 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use hyperdp_core::pricing::Link;
 use hyperdp_core::{ArcId, Derivation, Number};
 
 use super::column::{Column, Quantity};
 use super::effects::Effects;
-
-/// The most words of memory in a label. Totals that find no room there are not remembered.
-pub(super) const MOST_WORDS: usize = 16;
-
-/// The bits in which a label counts a total, in unary: so less of every total is a subset.
-#[derive(Clone, Copy)]
-pub(super) struct Field {
-    pub(super) word: usize,
-    pub(super) shift: u32,
-    /// The cap, in steps of the total.
-    pub(super) width: u32,
-}
-
-/// What some arcs add to the capped totals.
-#[derive(Default)]
-pub(super) struct Visit {
-    /// Each total, its field, and the steps that are added.
-    pub(super) adds: Vec<(usize, Field, u32)>,
-    /// Those of them that a whole solution adds to at most once.
-    pub(super) once: Vec<usize>,
-}
+use super::memory::{Cuts, Rule, Visits};
 
 pub(crate) struct Routes {
     /// Before any restriction, by their heads.
     pub(crate) links: Vec<Link>,
     effects: Arc<Effects>,
-    pub(super) visits: Vec<Visit>,
+    pub(super) visits: Visits,
     /// For each arc of the merged hypergraph, its place among the links and among the visits.
     of_arc: Vec<(u32, u32)>,
-    pub(super) words: usize,
 }
 
 impl Routes {
     pub(super) fn new(links: Vec<Link>, effects: &Arc<Effects>, caps: &[Option<Number>]) -> Self {
-        let (profile, mut fields, mut bits) = (&effects.profile, HashMap::default(), 0u32);
-        for (&total, (_, step)) in
-            profile.totals.iter().zip(&profile.ranges).filter(|own| !own.1.1.is_zero())
-        {
-            let width = caps[total].as_ref().and_then(|cap| (cap / step).floor().to_i64());
-            if let Some(width @ 1..64) = width.and_then(|width| u32::try_from(width).ok()) {
-                let first = if bits % 64 + width > 64 { bits.next_multiple_of(64) } else { bits };
-                if (first + width) as usize <= 64 * MOST_WORDS {
-                    let field = Field { word: first as usize / 64, shift: first % 64, width };
-                    // A cap on the total is one on all copies together.
-                    fields.insert(total, (field, step, caps[total] == Some(Number::ONE)));
-                    bits = first + width;
-                }
-            }
-        }
-        let (mut visits, mut known) =
-            (vec![Visit::default()], HashMap::from_iter([(Vec::new(), 0)]));
+        let mut visits = Visits::new(&effects.profile, caps);
         let mut of_arc =
             vec![(0, 0); links.iter().map(|link| link.arc.index() + 1).max().unwrap_or(0)];
         for (at, link) in (0..).zip(&links) {
             let adds = link.effect.into_iter().flat_map(|effect| effects.adds(effect as usize));
-            let adds = super::column::summed(
-                adds.map(|(total, amount)| (total, amount.clone())).collect(),
-            );
-            let steps = |(total, amount): &(usize, Number)| {
-                Some((*total, (amount / fields.get(total)?.1).to_i64()?.min(64) as u32))
-            };
-            let visit = *known
-                .entry(Vec::from_iter(adds.iter().filter_map(steps)))
-                .or_insert_with_key(|adds| {
-                    let once =
-                        adds.iter().map(|add| add.0).filter(|total| fields[total].2).collect();
-                    visits.push(Visit {
-                        adds: adds
-                            .iter()
-                            .map(|&(total, steps)| (total, fields[&total].0, steps))
-                            .collect(),
-                        once,
-                    });
-                    visits.len() as u32 - 1
-                });
-            of_arc[link.arc.index()] = (at, visit);
+            of_arc[link.arc.index()] =
+                (at, visits.of(adds.map(|(total, amount)| (total, amount.clone()))));
         }
-        Self {
-            links,
-            effects: Arc::clone(effects),
-            visits,
-            of_arc,
-            words: bits.div_ceil(64) as usize,
-        }
+        Self { links, effects: Arc::clone(effects), visits, of_arc }
     }
 
     pub(super) fn visit_of(&self, arc: ArcId) -> usize {
@@ -100,7 +37,7 @@ impl Routes {
 
     /// The totals that an arc adds to, of those that a whole solution adds to at most once.
     pub(crate) fn once(&self, arc: ArcId) -> &[usize] {
-        &self.visits[self.visit_of(arc)].once
+        &self.visits.list[self.visit_of(arc)].once
     }
 
     /// An arc's place among the links.
@@ -130,6 +67,17 @@ impl Routes {
     }
 }
 
+/// The totals that come just once in a column, arc by arc, as far as its trail or `routes` can tell.
+pub(crate) fn once<'c>(
+    column: &'c Column,
+    routes: Option<&'c Routes>,
+) -> impl Iterator<Item = &'c [usize]> {
+    let of_arcs =
+        |routes: &'c Routes| column.derivation.flows().iter().map(|flow| routes.once(flow.0));
+    let routes = routes.filter(|_| column.trail.is_none());
+    column.trail.iter().flat_map(|trail| trail.once()).chain(routes.into_iter().flat_map(of_arcs))
+}
+
 /// Of three totals that are each added to at most once, at most one path has two (Jepsen, Petersen,
 /// Spoorendonk and Pisinger 2008). With limited memory, a path forgets the first when it adds to a
 /// total that is not remembered (Pecin, Pessoa, Poggi and Uchoa 2017).
@@ -137,31 +85,36 @@ pub(crate) struct SubsetRow {
     pub(crate) members: [usize; 3],
     /// In order. It holds the members too.
     pub(crate) memory: Vec<usize>,
-    /// The paths of each subproblem. The columns of any other do not count.
+    /// The paths of each subproblem. The columns of any other count only if they have trails.
     pub(crate) routes: Arc<[Option<Arc<Routes>>]>,
 }
 
 impl SubsetRow {
     /// Whether an arc that adds to `once` counts, and whether it keeps what came before.
-    pub(super) fn effect(&self, once: &[usize]) -> (bool, bool) {
+    fn effect(&self, once: &[usize]) -> (bool, bool) {
         let keeps =
             once.is_empty() || once.iter().any(|total| self.memory.binary_search(total).is_ok());
         (once.iter().any(|total| self.members.contains(total)), keeps)
     }
 
+    /// Tells the rule of a visit with `once` about the cuts that have penalties, a bit for each.
+    pub(super) fn mark(penalised: &[(Arc<Self>, Number)], once: &[usize], rule: &mut Rule) {
+        for (bit, (cut, _)) in penalised.iter().take(Cuts::BITS as usize).enumerate() {
+            let (counts, keeps) = cut.effect(once);
+            rule.counts_in |= Cuts::from(counts) << bit;
+            rule.keeps_cuts |= Cuts::from(keeps) << bit;
+        }
+    }
+
     pub(crate) fn coefficient(&self, column: &Column) -> Number {
         let amounts = self.members.iter().map(|&total| column.amount(Quantity::Total(total)));
-        let Some(routes) = self.routes[column.subproblem]
-            .as_ref()
-            .filter(|_| amounts.sum::<Number>() > Number::ONE)
-        else {
-            return Number::ZERO;
-        };
         let (mut pairs, mut has_one) = (0, false);
-        for &(arc, _) in column.derivation.flows() {
-            let (counts, keeps) = self.effect(routes.once(arc));
-            pairs += i32::from(counts && has_one);
-            has_one = (has_one && keeps) != counts;
+        if amounts.sum::<Number>() > Number::ONE {
+            for once in once(column, self.routes[column.subproblem].as_deref()) {
+                let (counts, keeps) = self.effect(once);
+                pairs += i32::from(counts && has_one);
+                has_one = (has_one && keeps) != counts;
+            }
         }
         pairs.into()
     }

@@ -22,6 +22,7 @@ pub(crate) struct Spec<'a, 's> {
 }
 
 /// What is known of all of a pricer's columns.
+#[derive(Clone)]
 pub(crate) struct Profile {
     /// The kind of pricing, for the statistics.
     pub(crate) kind: &'static str,
@@ -38,4 +39,6 @@ pub(crate) struct Profile {
     pub(crate) cost_steps: [Option<Number>; 2],
     /// Whether the flow on an arc can be priced and bounded.
     pub(crate) has_arcs: bool,
+    /// Whether it is a recurrence, whose columns each have a trail and may come from any of its parts.
+    pub(crate) has_trails: bool,
 }

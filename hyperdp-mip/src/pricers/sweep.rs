@@ -142,7 +142,7 @@ impl Sweep {
             Restriction::Decisions { decisions, is_single, is_whole } => {
                 self.decide(decisions, is_single, is_whole, tally)?
             }
-            Restriction::PricedAbove { prices, ref most } => {
+            Restriction::PricedAbove { prices, ref most, .. } => {
                 let of_effects = effects.prices(tape.effects(), &prices.scale, &prices.variables);
                 self.keep(
                     Tariff::new(&of_effects, &prices.tolls),
@@ -163,7 +163,7 @@ impl Sweep {
                 self.ban_arcs(tape.arcs().filter(|arc| !arcs.contains(arc)), tally);
                 true
             }
-            Restriction::Forget => true,
+            Restriction::Forget | Restriction::Stored | Restriction::Capped { .. } => true,
         })
     }
 
@@ -198,10 +198,9 @@ impl Sweep {
             }
         }
         let limits = Limits::current();
-        for (quantity, bounds) in decisions
-            .iter()
-            .filter(|own| !settled.contains(&own.0) && !matches!(own.0, Quantity::Position(_)))
-        {
+        for (quantity, bounds) in decisions.iter().filter(|own| {
+            !settled.contains(&own.0) && !matches!(own.0, Quantity::Position(_) | Quantity::Pair(_))
+        }) {
             for (end, sign) in [(&bounds.upper, Number::ONE), (&bounds.lower, -Number::ONE)] {
                 let Some(most) = end.as_ref().map(|end| end * &sign) else { continue };
                 limits.check()?;

@@ -252,7 +252,8 @@ impl<'a> Problem<'a> {
                 Limits::current().check()?;
                 let variables = vec![Number::ZERO; subproblem.profile().totals.len()];
                 let prices = Prices { scale: Number::ONE, variables, ..Prices::default() };
-                let effort = Effort::EXACT;
+                // A recurrence's ties may be too many to settle, and any bound will do.
+                let effort = Effort { exactly: !subproblem.profile().has_trails, ..Effort::EXACT };
                 match subproblem.pricer.price(&prices, effort, &mut Tally::default())? {
                     Some(offer) => subproblem.least_cost = offer.least,
                     None => {

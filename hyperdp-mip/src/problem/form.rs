@@ -19,6 +19,9 @@ pub(crate) enum Atom {
     /// Where in one subproblem's order of arcs a total is added to, if that happens at most once. A
     /// pricer takes bounds on this in full, so it is in no row.
     Position(usize, usize),
+    /// Whether one subproblem has two totals in the same copy, if each is added to at most once. It is in
+    /// no row either.
+    Pair(usize, [u32; 2]),
 }
 
 impl Atom {
@@ -28,6 +31,7 @@ impl Atom {
             Self::Variable(total) | Self::Share(_, total) => Some(Quantity::Total(total)),
             Self::Flow(_, arc) => Some(Quantity::Flow(arc)),
             Self::Position(_, total) => Some(Quantity::Position(total)),
+            Self::Pair(_, pair) => Some(Quantity::Pair(pair)),
             Self::Copies(_) => None,
         }
     }

@@ -15,11 +15,12 @@ use std::sync::Arc;
 use activity::Activity;
 pub(crate) use activity::{implied_by, on_multiples};
 pub(crate) use form::{Atom, Form, less, times};
-use hyperdp_core::Number;
 use hyperdp_core::linear::{self, Bounds};
+use hyperdp_core::{Number, Result, invalid};
 pub(crate) use pool::{Row, RowPool};
 pub(crate) use subproblem::{Group, Subproblem};
 
+use crate::cut::Cut;
 use crate::layout::Layout;
 use crate::pricers::{Column, summed};
 use crate::settings::Settings;
@@ -68,6 +69,16 @@ pub(crate) struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    pub(crate) fn has_recurrence(&self) -> bool {
+        self.subproblems.iter().any(|own| own.profile().has_trails)
+    }
+
+    /// Rounds of cuts end once so many in a row have each closed less than this share of the gap.
+    pub(crate) fn rounds(&self) -> (usize, f64) {
+        let Settings { idle_rounds, tailing_cuts, recurrence_rounds, .. } = *self.settings;
+        if self.has_recurrence() { recurrence_rounds } else { (idle_rounds, tailing_cuts) }
+    }
+
     /// The rows' own variables.
     pub(crate) fn own(&self) -> Range<usize> {
         self.layout.totals.len()..self.variables.len()
@@ -99,7 +110,8 @@ impl Problem<'_> {
             Atom::Share(owner, _)
             | Atom::Flow(owner, _)
             | Atom::Copies(owner)
-            | Atom::Position(owner, _) => Some(owner),
+            | Atom::Position(owner, _)
+            | Atom::Pair(owner, _) => Some(owner),
         }
     }
 
@@ -116,6 +128,33 @@ impl Problem<'_> {
             sums.into_iter().enumerate().filter(|entry| !entry.1.is_zero()).collect()
         };
         Arc::new(Column { subproblem, entries, ..column })
+    }
+
+    /// The user's cuts at these values of the variables, each with coprime integer weights.
+    pub(crate) fn cuts(&self, values: &[Number]) -> Result<Vec<(Form, Bounds)>> {
+        let Some(cuts) = &self.layout.cuts else { return Ok(Vec::new()) };
+        let scaled = |Cut { bounds, terms }| {
+            if let Some((at, _)) = terms.iter().find(|term| term.0 >= values.len()) {
+                invalid!(
+                    "a cut has variable {at}, but there are only {}, numbered from 0",
+                    values.len()
+                );
+            }
+            let terms = summed(terms);
+            let divisor = terms
+                .iter()
+                .map(|term| term.1.abs())
+                .reduce(|a, b| a.gcd(&b))
+                .unwrap_or(Number::ONE);
+            let form = Form(
+                terms
+                    .into_iter()
+                    .map(|(at, factor)| (Atom::Variable(at), factor / &divisor))
+                    .collect(),
+            );
+            Ok((form, bounds.solve_for(&divisor, &Number::ZERO)))
+        };
+        cuts(values)?.into_iter().map(scaled).collect()
     }
 
     /// A cost in the user's own sense and units, with the constant.

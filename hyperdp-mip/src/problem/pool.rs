@@ -36,6 +36,8 @@ pub(crate) struct RowPool {
     rows: Vec<Arc<Row>>,
     /// For each form, the row that branches on it go to.
     of_form: HashMap<Form, usize>,
+    /// The user's cuts, which may be given again and again.
+    cuts: HashMap<Form, Vec<usize>>,
 }
 
 impl RowPool {
@@ -63,6 +65,16 @@ impl RowPool {
     ) -> Arc<Row> {
         self.of_form.entry(form.clone()).or_insert(self.rows.len());
         self.add(form, bounds, origin)
+    }
+
+    /// The row of one of the user's cuts, which is added unless it is known.
+    pub(crate) fn add_cut(&mut self, form: Form, bounds: Bounds) -> Arc<Row> {
+        let known = self.cuts.entry(form.clone()).or_default();
+        if let Some(&id) = known.iter().find(|&&id| self.rows[id].bounds == bounds) {
+            return Arc::clone(&self.rows[id]);
+        }
+        known.push(self.rows.len());
+        self.add(form, bounds, None)
     }
 
     pub(crate) fn add_subset(&mut self, subset: SubsetRow) -> Arc<Row> {

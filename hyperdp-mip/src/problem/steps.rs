@@ -21,7 +21,10 @@ impl Problem<'_> {
             (self.own(), Vec::from_iter((0..self.variables.len()).map(|at| self.step_of(at))));
         let is_slack =
             |variable: usize| own.contains(&variable) && self.by_variable[variable].len() <= 1;
-        let continuous = Vec::from_iter(own.clone().filter(|&variable| steps[variable].is_none()));
+        // A row that is still to come may hold a continuous variable anywhere.
+        let is_stepped =
+            |&variable: &usize| steps[variable].is_none() && self.layout.cuts.is_none();
+        let continuous = Vec::from_iter(own.clone().filter(is_stepped));
         // Those in several rows first. A row that decides one of them has its slacks at their bounds.
         for of_slacks in [false, true] {
             let of_term = |(variable, factor): (usize, &Number)| match &steps[variable] {

@@ -5,11 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hyperdp_core::linear::Bounds;
-use hyperdp_core::pricing::Merged;
 use hyperdp_core::{Error, Hypergraph, Number, Result};
 
 use crate::block::Block;
-use crate::pricers::{Profile, Shared, small_hypergraph};
+use crate::pricers::{Profile, Shared, Stored, small_hypergraph};
 use crate::settings::Settings;
 
 /// A set of columns, of which a solution picks some copies.
@@ -32,7 +31,7 @@ pub(crate) struct Subproblem<'a> {
 pub(crate) struct Group<'a> {
     pub(crate) block: usize,
     pub(crate) subproblems: Range<usize>,
-    pub(crate) graph: Option<Arc<(Cow<'a, Hypergraph>, Merged)>>,
+    pub(crate) graph: Option<Arc<Stored<'a>>>,
 }
 
 impl Subproblem<'_> {
@@ -61,7 +60,7 @@ pub(super) fn graph_of<'a>(
 ) -> Result<Option<Cow<'a, Hypergraph>>> {
     let is_full = block.model.variables().full_hull().is_some();
     let is_single = block.copies.upper.as_ref().is_some_and(|most| *most <= Number::ONE);
-    if block.has_inner_points() {
+    if block.has_inner_points() || block.is_recurrence() {
         return Ok(None);
     }
     if !is_integer || block.hull || is_full && is_single {

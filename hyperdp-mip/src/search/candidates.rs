@@ -1,11 +1,14 @@
 //! What keeps a point of the master from being a solution, as things to branch on.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use hyperdp_core::Number;
 use hyperdp_core::linear::Bounds;
 
 use super::node::Node;
-use super::point::{Point, fraction};
-use crate::pricers::summed;
+use super::point::{Point, fraction, share};
+use crate::pricers::{Column, once, summed};
 use crate::problem::{Atom, Form, Problem, RowPool};
 
 /// A form, to be at most `floor` on one side and above it on the other.
@@ -27,7 +30,7 @@ impl Candidate {
     }
 }
 
-/// The variables and copies to branch on, or if there are none the flows. The flag says whether the
+/// The variables and copies to branch on, or if there are none the flows or pairs. The flag says whether the
 /// point is a solution: a subproblem with no hypergraph may be a mixture that no branch can take apart.
 pub(super) fn candidates(
     problem: &Problem<'_>,
@@ -72,7 +75,7 @@ pub(super) fn candidates(
         let is_objective = subproblem.is_whole
             && problem.subproblems.len() == 1
             && problem.own().is_empty()
-            && subproblem.profile().has_arcs
+            && node.pricers[index].profile().has_arcs
             && used.iter().all(|other| other.0.cost == used[0].0.cost);
         found.extend(fractional(Atom::Copies(index), &copies).filter(|_| !is_objective));
         if !subproblem.is_integer || is_objective && !subproblem.is_single() {
@@ -86,7 +89,10 @@ pub(super) fn candidates(
                 problem.share(index, amounts[0].0),
                 amounts.iter().map(|entry| entry.1 * entry.2).sum(),
             );
-            if !(subproblem.is_whole && subproblem.is_single() && subproblem.profile().has_arcs) {
+            if !(subproblem.is_whole
+                && subproblem.is_single()
+                && node.pricers[index].profile().has_arcs)
+            {
                 found.extend(fractional(atom, &value));
                 continue;
             }
@@ -131,7 +137,10 @@ pub(super) fn candidates(
     let mut is_solution = true;
     for used in mixed {
         let subproblem = used[0].0.subproblem;
-        if !problem.subproblems[subproblem].profile().has_arcs {
+        if !node.pricers[subproblem].profile().has_arcs {
+            if node.pricers[subproblem].takes_pairs() {
+                found.extend(pairs(problem, point, used));
+            }
             is_solution = false;
             continue;
         }
@@ -151,4 +160,34 @@ pub(super) fn candidates(
     is_solution &= found.is_empty();
     found.retain(narrows);
     (found, is_solution)
+}
+
+/// Pairs of totals that come just once, which some columns have together and others apart (Ryan and
+/// Foster 1981). Only the few most even are given.
+fn pairs(problem: &Problem<'_>, point: &Point, used: &[&(Arc<Column>, Number)]) -> Vec<Candidate> {
+    let (mut alone, mut together) = (BTreeMap::<u32, f64>::new(), BTreeMap::<[u32; 2], f64>::new());
+    for (column, weight) in used.iter().filter(|used| fraction(problem, point, &used.1).is_some()) {
+        let mut totals = Vec::from_iter(once(column, None).flatten().map(|&total| total as u32));
+        totals.sort_unstable();
+        totals.dedup();
+        for (at, &total) in totals.iter().enumerate() {
+            *alone.entry(total).or_default() += share(point, weight);
+            totals[..at].iter().for_each(|&other| {
+                *together.entry([other, total]).or_default() += share(point, weight)
+            });
+        }
+    }
+    let candidate = |(pair, both): ([u32; 2], f64)| {
+        let one = alone[&pair[0]].max(alone[&pair[1]]) - both;
+        let form = Atom::Pair(used[0].0.subproblem, pair).into();
+        (one > problem.settings.integrality).then(|| Candidate {
+            form,
+            floor: Number::ZERO,
+            above: both / (both + one),
+        })
+    };
+    let mut found = Vec::from_iter(together.into_iter().filter_map(candidate));
+    found.sort_by(|a, b| (a.above - 0.5).abs().total_cmp(&(b.above - 0.5).abs()));
+    found.truncate(problem.settings.pairs);
+    found
 }

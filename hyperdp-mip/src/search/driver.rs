@@ -1,6 +1,6 @@
 //! The main loop: the root, and then the tree and the heuristics in turn.
 
-use hyperdp_core::{ArcId, Limits, Result, Status};
+use hyperdp_core::{ArcId, Hypergraph, Limits, Number, Result, Status};
 use hyperdp_simplex::master::Ending;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -16,6 +16,7 @@ use super::solver::Solver;
 use super::tree::Tree;
 use crate::log::Reporter;
 use crate::outcome::Outcome;
+use crate::pricers::Restriction;
 use crate::problem::Problem;
 use crate::stats::{Stats, Usage};
 
@@ -72,6 +73,11 @@ impl<'a> BranchAndPrice<'a> {
         // A relaxation keeps its lazy rows as rows, to have their duals.
         if self.problem.is_integer {
             self.solver.propagate_all(&mut node)?;
+            for index in (0..node.pricers.len()).filter(|&at| self.problem.subproblems[at].is_whole)
+            {
+                let capped = Restriction::Capped { caps: &self.problem.caps, remembers: None };
+                self.solver.restrict(&mut node, index, &capped)?;
+            }
         }
         let relaxed = if self.problem.is_impossible {
             Ending::Closed
@@ -87,6 +93,52 @@ impl<'a> BranchAndPrice<'a> {
         }
         self.tree = Some(Tree::new(node, Some(relaxed)));
         Ok(true)
+    }
+
+    /// For each recurrence, by its block, a hypergraph with all its derivations that are in solutions of
+    /// at most this cost. It is `None` if the relaxation is unbounded.
+    pub(crate) fn compile_within(
+        &mut self,
+        cost: Number,
+    ) -> Result<Option<Vec<(usize, Hypergraph)>>> {
+        self.solver.incumbent.hold_to(cost);
+        if !self.begin()? {
+            return Ok(None);
+        }
+        let solver = &mut self.solver;
+        let mut root = self.root.take();
+        while let Some(open) = root.as_mut().filter(|root| root.wants_cuts(solver)) {
+            if matches!(open.cut(solver)?, Some(Ending::Closed)) {
+                root = None;
+            }
+        }
+        solver.must_compile = true;
+        let is_closed = self.tree.as_ref().is_some_and(Tree::is_closed);
+        let mut node = root
+            .map(|root| root.node)
+            .or_else(|| (!is_closed && solver.nodes == 1).then(|| Node::root(solver.problem)));
+        if let Some(open) = &mut node
+            && matches!(solver.relax(open, false)?, Ending::Closed)
+        {
+            node = None;
+        }
+        let mut graphs = Vec::new();
+        for group in &self.problem.groups {
+            let (index, model) =
+                (group.subproblems.start, self.problem.layout.blocks[group.block].model);
+            let Some(unfolding) = model.unfolding() else { continue };
+            let is_used =
+                |node: &&Node<'_>| node.copies(self.problem)[index].upper != Some(Number::ZERO);
+            let graph = match node.as_ref().filter(is_used).map(|node| &node.pricers[index]) {
+                None => unfolding.compile(Vec::new())?,
+                Some(pricer) => match pricer.stored() {
+                    Some(stored) => stored.0.clone().into_owned(),
+                    None => model.hypergraph()?.into_owned(),
+                },
+            };
+            graphs.push((group.block, graph));
+        }
+        Ok(Some(graphs))
     }
 
     /// Goes on for about this many nodes, and gives the status if it ends. It can go on after that, or
@@ -153,6 +205,7 @@ impl<'a> BranchAndPrice<'a> {
         let Self { solver, brancher, schedule, random, root, tree, .. } = self;
         let tree = tree.as_mut().expect("it has begun");
         let Some(root) = root else { return tree.step(solver, brancher, true) };
+        solver.is_cutting = tree.latest.is_none() && root.wants_cuts(solver);
         let relaxed: Option<Relaxed> = if let Some(chosen) = schedule.due(solver) {
             let (point, latest) = (&root.point, tree.latest.as_ref().unwrap_or(&root.point));
             schedule.run(
@@ -160,7 +213,7 @@ impl<'a> BranchAndPrice<'a> {
                 &mut Context { solver, brancher, random, root: &root.node, point, latest },
             )?;
             root.is_stale(solver).then(|| root.solve(solver)).transpose()?
-        } else if tree.latest.is_none() && root.wants_cuts(solver) {
+        } else if solver.is_cutting {
             root.cut(solver)?
         } else {
             return tree.step(solver, brancher, true);
@@ -192,7 +245,8 @@ impl<'a> BranchAndPrice<'a> {
             let title = self.problem.layout.blocks[group.block].title(group.block);
             for index in group.subproblems.clone() {
                 // The pieces of a block that are priced alike share a line.
-                let is_labelled = self.solver.tallies[index].0.labellings > 0;
+                let is_labelled = self.solver.tallies[index].0.labellings > 0
+                    && !self.problem.subproblems[index].profile().has_trails;
                 let name = format!(
                     "{title}, {}",
                     if is_labelled {

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use hyperdp_core::linear::Bounds;
 use hyperdp_core::{Error, Number, Result};
 
 use super::point::{Point, cost, values};
 use crate::log::Reporter;
-use crate::problem::{Problem, Row, times};
+use crate::problem::{Form, Problem, Row, times};
 
 pub(crate) struct Incumbent<'a> {
     problem: &'a Problem<'a>,
@@ -18,11 +19,33 @@ pub(crate) struct Incumbent<'a> {
     pub(crate) dual_bound: Option<Number>,
     /// A cost that the search now running may not pass, though no solution that good is known.
     pub(super) aspiration: Option<Number>,
+    /// Every solution within that cost is wanted, so none is kept.
+    wants_all: bool,
+}
+
+/// What a point violates: lazy rows of the pool, or else the user's cuts.
+#[derive(Default)]
+pub(super) struct Refusal {
+    pub(super) rows: Vec<Arc<Row>>,
+    pub(super) cuts: Vec<(Form, Bounds)>,
 }
 
 impl<'a> Incumbent<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, reporter: Option<&'a Reporter<'a>>) -> Self {
-        Self { problem, reporter, best: None, count: 0, dual_bound: None, aspiration: None }
+        Self {
+            problem,
+            reporter,
+            best: None,
+            count: 0,
+            dual_bound: None,
+            aspiration: None,
+            wants_all: false,
+        }
+    }
+
+    /// From now on, all the solutions of at most this cost are wanted, and no others.
+    pub(super) fn hold_to(&mut self, cost: Number) {
+        (self.aspiration, self.wants_all) = (Some(cost), true);
     }
 
     pub(crate) fn cost(&self) -> Option<&Number> {
@@ -51,21 +74,21 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Keeps an exact point if it is the best so far, once it has passed the rows as the user wrote
-    /// them. If it violates lazy rows, it answers with those.
-    pub(super) fn offer(&mut self, point: &Point) -> Result<Vec<Arc<Row>>> {
+    /// them. If it violates lazy rows or the user's cuts, it answers with those.
+    pub(super) fn offer(&mut self, point: &Point) -> Result<Refusal> {
         let (problem, cost) = (self.problem, cost(self.problem, point));
         if self.cost().is_some_and(|best| *best <= cost) {
-            return Ok(Vec::new());
+            return Ok(Refusal::default());
         }
         let values =
             Vec::from_iter(values(problem, point).iter().map(|value| value / &point.denominator));
-        let is_violated = |row: &&Arc<Row>| {
-            !row.bounds
-                .contains(&row.form.variables().map(|(at, weight)| weight * &values[at]).sum())
+        let violates = |form: &Form, bounds: &Bounds| {
+            !bounds.contains(&form.variables().map(|(at, weight)| weight * &values[at]).sum())
         };
-        let violated = Vec::from_iter(problem.lazy_rows.iter().filter(is_violated).cloned());
+        let violated = problem.lazy_rows.iter().filter(|row| violates(&row.form, &row.bounds));
+        let violated = Vec::from_iter(violated.cloned());
         if !violated.is_empty() {
-            return Ok(violated);
+            return Ok(Refusal { rows: violated, ..Refusal::default() });
         }
         let mut copies = vec![Number::ZERO; problem.subproblems.len()];
         point
@@ -81,9 +104,14 @@ impl<'a> Incumbent<'a> {
                 "a solution failed the exact check, which is a fault in hyperdp".into(),
             ));
         }
+        let mut cuts = problem.cuts(&values)?;
+        cuts.retain(|(form, bounds)| violates(form, bounds));
+        if !cuts.is_empty() || self.wants_all {
+            return Ok(Refusal { cuts, ..Refusal::default() });
+        }
         (self.best, self.count) = (Some((cost, point.clone())), self.count + 1);
         self.report();
-        Ok(Vec::new())
+        Ok(Refusal::default())
     }
 
     /// No solution costs less than `bound`, and so none less than the next multiple of the cost step.

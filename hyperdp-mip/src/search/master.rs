@@ -79,7 +79,12 @@ fn radii(problem: &Problem<'_>, node: &Node<'_>) -> Vec<f64> {
         _ => Some(weight.to_f64().abs()),
     };
     // A child's are near its parent's, and the more rows there are, the more it pays to keep them so.
-    let share = (problem.settings.child_box / problem.rows.len() as f64).clamp(0.01, 1.0);
+    let size_of_box = if problem.has_recurrence() {
+        problem.settings.recurrence_box
+    } else {
+        problem.settings.child_box
+    };
+    let share = (size_of_box / problem.rows.len() as f64).clamp(0.01, 1.0);
     let reach = problem.typical_cost * if node.start.columns.is_empty() { 1.0 } else { share };
     let radius = |form: &Form| {
         let (sum, count) = form
@@ -109,8 +114,10 @@ pub(super) fn prices(
     let (mut all, mut shares) = (Vec::from_iter(problem.subproblems.iter().map(plain)), Vec::new());
     for (known, multiplier) in node.active.iter().zip(&multipliers.rows[problem.rows.len()..]) {
         if let Some(subset) = known.row.subset.as_ref().filter(|_| !multiplier.is_zero()) {
-            let counted = all.iter_mut().zip(&*subset.routes).filter(|own| own.1.is_some());
-            counted.for_each(|((prices, _), _)| {
+            let all = all.iter_mut().zip(&*subset.routes).zip(&problem.subproblems);
+            let counted =
+                all.filter(|(own, subproblem)| own.1.is_some() || subproblem.profile().has_trails);
+            counted.for_each(|(((prices, _), _), _)| {
                 prices.penalties.push((Arc::clone(subset), -multiplier))
             });
         }
@@ -122,7 +129,7 @@ pub(super) fn prices(
                 (Atom::Share(owner, total), paid) => shares.push((owner, total, paid)),
                 (Atom::Flow(owner, arc), paid) => all[owner].0.tolls.push((arc, -paid)),
                 (Atom::Copies(owner), paid) => all[owner].1 += paid,
-                (Atom::Position(..), _) => unreachable!("it is in no row"),
+                (Atom::Position(..) | Atom::Pair(..), _) => unreachable!("it is in no row"),
             }
         }
     }
@@ -158,7 +165,8 @@ fn effort(problem: &Problem<'_>, subproblem: usize, exactly: bool) -> Effort {
     } else {
         problem.rows.len() / problem.settings.rows_per_column
     };
-    Effort { exactly, more, if_dear: problem.settings.labelled_columns / problem.subproblems.len() }
+    let if_dear = problem.settings.labelled_columns / problem.subproblems.len();
+    Effort { exactly, more, if_dear, is_wide: false }
 }
 
 /// One node's side of a master.
@@ -246,7 +254,12 @@ impl master::Pricer for Pricing<'_, '_> {
             self.tallies.iter_mut().enumerate().map(offer).collect()
         };
         let offers = offers.into_iter().collect::<Result<Vec<_>>>()?;
-        if self.tallies.iter().any(|tally| tally.0.hardest > settings.labelling_work) {
+        if self
+            .tallies
+            .iter_mut()
+            .map(|tally| std::mem::take(&mut tally.0.gave_up))
+            .fold(false, |a, b| a | b)
+        {
             return Err(Error::TooLarge("labelling takes too long".into()));
         }
         let is_restricted =
@@ -262,7 +275,7 @@ impl master::Pricer for Pricing<'_, '_> {
         Ok(offers)
     }
 
-    fn guess(&mut self, multipliers: &Multipliers) -> Result<Vec<Arc<Column>>> {
+    fn guess(&mut self, multipliers: &Multipliers, is_wide: bool) -> Result<Vec<Arc<Column>>> {
         let (problem, limits, mut all) = (self.problem, Limits::current(), Vec::new());
         for (index, (prices, _)) in prices(problem, self.node, multipliers)
             .iter()
@@ -271,8 +284,11 @@ impl master::Pricer for Pricing<'_, '_> {
         {
             limits.check()?;
             let (began, (tally, usage)) = (Instant::now(), &mut self.tallies[index]);
-            let columns =
-                self.node.pricers[index].guess(prices, effort(problem, index, false), tally)?;
+            let columns = self.node.pricers[index].guess(
+                prices,
+                Effort { is_wide, ..effort(problem, index, false) },
+                tally,
+            )?;
             usage.note(columns.len(), began.elapsed());
             all.extend(columns.into_iter().map(|column| problem.adopt(index, column)));
         }
@@ -281,10 +297,14 @@ impl master::Pricer for Pricing<'_, '_> {
 
     fn guesses(&self) -> bool {
         let is_hard = |(pricer, (tally, _)): (&Shared<'_>, &(Tally, Usage))| {
-            pricer.guesses()
-                && tally.hardest > self.problem.settings.guess_above * pricer.size().unwrap_or(0)
+            let above = self.problem.settings.guess_above;
+            pricer.guesses() && pricer.size().is_none_or(|size| tally.hardest > above * size)
         };
         self.node.pricers.iter().zip(&*self.tallies).any(is_hard)
+    }
+
+    fn is_dear(&self) -> bool {
+        self.node.pricers.iter().any(|pricer| pricer.is_dear())
     }
 
     fn closes(&mut self, bound: &Number) -> bool {

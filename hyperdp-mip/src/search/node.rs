@@ -59,7 +59,7 @@ impl Constraint {
     /// Whether a master needs a row for it, and cannot take it as the bounds of a column or a block.
     pub(super) fn needs_row(&self, problem: &Problem<'_>) -> bool {
         match self.row.form.atom() {
-            Some(Atom::Copies(_) | Atom::Position(..)) => false,
+            Some(Atom::Copies(_) | Atom::Position(..) | Atom::Pair(..)) => false,
             Some(Atom::Variable(variable)) => !problem.own().contains(&variable),
             _ => true,
         }

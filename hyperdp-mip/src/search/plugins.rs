@@ -19,8 +19,7 @@ pub(super) struct Plugin<T: ?Sized> {
 impl<T: ?Sized> Plugin<T> {
     /// Those of `all` that are not switched off.
     pub(super) fn list(all: Vec<Entry<T>>, settings: &Settings) -> Vec<Self> {
-        let on =
-            all.into_iter().filter(|entry| !settings.switched_off.iter().any(|off| off == entry.0));
+        let on = all.into_iter().filter(|entry| !settings.is_off(entry.0));
         on.map(|(name, inner)| Self { name, inner, usage: Usage::named(name) }).collect()
     }
 

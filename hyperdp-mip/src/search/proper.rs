@@ -37,11 +37,14 @@ impl<'a> Solver<'a> {
 
     /// Takes a node back to plain sweeps, and says whether it had more.
     pub(super) fn forget(&mut self, node: &mut Node<'a>) -> Result<bool> {
-        let had_more = node.pricers.iter().any(|pricer| pricer.guesses());
-        node.deactivate(self.problem, |known, _| known.row.subset.is_some());
+        let mut had_more =
+            !node.deactivate(self.problem, |known, _| known.row.subset.is_some()).is_empty();
         for index in 0..node.pricers.len() {
+            let before = Arc::clone(&node.pricers[index]);
             self.restrict(node, index, &Restriction::Forget)?;
+            had_more |= !Arc::ptr_eq(&before, &node.pricers[index]);
         }
+        self.forgettings += u64::from(had_more);
         Ok(had_more)
     }
 

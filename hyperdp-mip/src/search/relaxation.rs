@@ -14,7 +14,7 @@ use super::plugins::Plugin;
 use super::point::{Point, cost, value, violates};
 use super::separators::{Context, Finding, Separator, separate};
 use super::solver::Solver;
-use crate::pricers::{Column, Restriction};
+use crate::pricers::{Column, Profile, Restriction};
 use crate::problem::RowPool;
 
 pub(super) type Relaxed = Ending<Optimum>;
@@ -67,7 +67,9 @@ impl<'a> Solver<'a> {
                 model.blocks.iter().map(|block| block.copies.upper != Some(Number::ZERO)),
             );
             node.start.columns.iter_mut().for_each(|known| known.2 &= is_open[known.0.subproblem]);
-            let (spare, bound) = (2 * model.rows.len() + 10, node.bound.clone());
+            let spares =
+                if problem.has_recurrence() { problem.settings.recurrence_spares } else { 2 };
+            let (spare, bound) = (spares * model.rows.len() + 10, node.bound.clone());
             let (incumbent, tallies) = (&mut self.incumbent, &mut self.tallies[..]);
             let mut pricing = Pricing {
                 problem,
@@ -98,6 +100,19 @@ impl<'a> Solver<'a> {
                 }
                 settled => matches!(settled, Err(Error::TooLarge(_))),
             };
+            let has_optimum = matches!(settled, Ok(Break(Ending::Optimal(_) | Ending::Undecided)));
+            if problem.is_integer
+                && has_optimum
+                && node.pricers.iter().any(|pricer| pricer.is_dear())
+                && (is_stuck || self.must_compile)
+            {
+                let before = node.pricers.clone();
+                node.start = master.start(spare);
+                self.compile(node, master.bound(), &spent, &is_open)?;
+                if before.iter().zip(&node.pricers).any(|(old, new)| !Arc::ptr_eq(old, new)) {
+                    continue;
+                }
+            }
             if is_stuck && self.forget(node)? {
                 continue;
             }
@@ -121,7 +136,12 @@ impl<'a> Solver<'a> {
             }
             if let (Some(_), Some(bound)) = (relaxed.as_ref().and_then(fractional), master.bound())
             {
-                self.fix_by_reduced_cost(node, bound, &spent, &is_open)?;
+                let was_lazy = node.pricers.iter().filter(|pricer| pricer.is_dear()).count();
+                self.fix_by_reduced_cost(node, bound, &spent, &is_open, false)?;
+                // The optimum's columns are not those of a recurrence that has just been compiled.
+                if node.pricers.iter().filter(|pricer| pricer.is_dear()).count() < was_lazy {
+                    continue;
+                }
             }
             if let Some(Ending::Optimal(optimum)) = &relaxed {
                 self.note(&optimum.point);
@@ -143,6 +163,31 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Compiles what is left of each recurrence, so that there are arcs to branch on and exact prices.
+    fn compile(
+        &mut self,
+        node: &mut Node<'a>,
+        bound: Option<&Bound>,
+        spent: &Number,
+        is_open: &[bool],
+    ) -> Result<()> {
+        let is_lazy = |index: usize| {
+            is_open[index]
+                && self.problem.subproblems[index].is_whole
+                && node.pricers[index].is_dear()
+        };
+        let is_lazy = Vec::from_iter((0..is_open.len()).map(is_lazy));
+        bound
+            .map_or(Ok(()), |bound| self.fix_by_reduced_cost(node, bound, spent, &is_lazy, true))?;
+        let copies = node.copies(self.problem);
+        for index in
+            (0..is_lazy.len()).filter(|&at| is_lazy[at] && copies[at].upper != Some(Number::ZERO))
+        {
+            self.restrict(node, index, &Restriction::Stored)?;
+        }
+        Ok(())
+    }
+
     /// Drops the arcs whose reduced cost shows them to be in no solution that is still wanted
     /// (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
     fn fix_by_reduced_cost(
@@ -151,6 +196,7 @@ impl<'a> Solver<'a> {
         bound: &Bound,
         spent: &Number,
         is_open: &[bool],
+        must_compile: bool,
     ) -> Result<()> {
         let (problem, Some(cutoff)) = (self.problem, self.incumbent.cutoff()) else {
             return Ok(());
@@ -158,12 +204,14 @@ impl<'a> Solver<'a> {
         // A mixture may be good when some of its columns are not.
         let applies = |index: usize| {
             let subproblem = &problem.subproblems[index];
-            is_open[index] && subproblem.is_whole && subproblem.profile().has_arcs
+            let Profile { has_arcs, has_trails, .. } = *subproblem.profile();
+            is_open[index] && subproblem.is_whole && (has_arcs || has_trails)
         };
         if !(0..is_open.len()).any(applies) {
             return Ok(());
         }
         let cutoff = cutoff - spent;
+        let gap = (!must_compile).then(|| (&cutoff - &bound.value).to_f64());
         for (index, (prices, for_copy)) in
             prices(problem, node, &bound.multipliers).iter().enumerate()
         {
@@ -173,7 +221,7 @@ impl<'a> Solver<'a> {
                 self.restrict(
                     node,
                     index,
-                    &Restriction::PricedAbove { prices, most: threshold + for_copy },
+                    &Restriction::PricedAbove { prices, most: threshold + for_copy, gap },
                 )?;
             }
         }
@@ -217,7 +265,10 @@ fn settle(
             if point.is_exact {
                 objective = cost(problem, &point).to_f64();
                 if is_solution {
-                    rows.extend(pricing.incumbent.offer(&point)?.into_iter().map(Finding::Row));
+                    let refusal = pricing.incumbent.offer(&point)?;
+                    let cuts =
+                        refusal.cuts.into_iter().map(|(form, bounds)| pool.add_cut(form, bounds));
+                    rows.extend(refusal.rows.into_iter().chain(cuts).map(Finding::Row));
                 }
             }
             if !rows.is_empty() {

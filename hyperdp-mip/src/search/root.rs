@@ -1,4 +1,5 @@
-//! The root, and the rounds in which cuts and memory raise its bound before any branching.
+//! The rounds in which cuts and memory raise a bound before any branching: at the root, and with a
+//! recurrence in the tree too.
 
 use hyperdp_core::{Number, Result};
 
@@ -18,6 +19,8 @@ pub(super) struct Root<'a> {
     first: f64,
     highest: f64,
     idle: usize,
+    /// Whether its bound is one on the whole problem.
+    is_root: bool,
 }
 
 impl<'a> Root<'a> {
@@ -31,7 +34,24 @@ impl<'a> Root<'a> {
             first: objective,
             highest: objective,
             idle: 0,
+            is_root: true,
         }
+    }
+
+    /// All the rounds of a node in the tree. After an error the node is as it was.
+    pub(super) fn cut_below(
+        solver: &mut Solver<'a>,
+        node: &mut Node<'a>,
+        mut relaxed: Relaxed,
+    ) -> Result<Relaxed> {
+        let Some(optimum) = fractional(&relaxed) else { return Ok(relaxed) };
+        let mut own = Self { is_root: false, ..Self::new(solver, node.clone(), optimum) };
+        own.idle = solver.problem.settings.recurrence_rounds.0 - 1;
+        while fractional(&relaxed).is_some() && own.wants_cuts(solver) {
+            relaxed = own.cut(solver)?.unwrap_or(relaxed);
+        }
+        *node = own.node;
+        Ok(relaxed)
     }
 
     /// Whether there has been a better solution since it was solved. That rules out more of its arcs.
@@ -41,7 +61,7 @@ impl<'a> Root<'a> {
 
     pub(super) fn solve(&mut self, solver: &mut Solver<'a>) -> Result<Relaxed> {
         self.cutoff = solver.incumbent.cutoff();
-        let relaxed = solver.relax(&mut self.node, true)?;
+        let relaxed = solver.relax(&mut self.node, self.is_root)?;
         if let Some(optimum) = fractional(&relaxed) {
             (self.point, self.objective) = (optimum.point.clone(), optimum.objective);
         }
@@ -49,7 +69,7 @@ impl<'a> Root<'a> {
     }
 
     pub(super) fn wants_cuts(&self, solver: &Solver<'a>) -> bool {
-        self.idle < solver.problem.settings.idle_rounds
+        self.idle < solver.problem.rounds().0
     }
 
     /// One round. It gives the new relaxation, unless nothing was found or it was too much work.
@@ -78,15 +98,13 @@ impl<'a> Root<'a> {
             .iter()
             .filter(|known| known.row.subset.is_none())
             .for_each(|known| _ = self.node.constraint(&known.row));
-        let (idle, labels) = (std::mem::replace(&mut self.idle, usize::MAX), |node: &Node<'_>| {
-            node.pricers.iter().any(|pricer| pricer.guesses())
-        });
+        let idle = std::mem::replace(&mut self.idle, usize::MAX);
         if !solver.apply(&mut self.node, findings)? {
             self.node = before.0;
             return Ok(None);
         }
-        let (was_labelled, relaxed) = (labels(&self.node), self.solve(solver)?);
-        if was_labelled && !labels(&self.node) && fractional(&relaxed).is_some() {
+        let (forgettings, relaxed) = (solver.forgettings, self.solve(solver)?);
+        if solver.forgettings > forgettings && fractional(&relaxed).is_some() {
             let bound = self.node.bound.take();
             (self.node, self.point, self.objective) =
                 (Node { bound, ..before.0 }, before.1, before.2);
@@ -98,9 +116,17 @@ impl<'a> Root<'a> {
             .cutoff
             .as_ref()
             .map_or(self.objective - self.first, |cutoff| cutoff.to_f64() - self.highest);
-        let has_gained = gain > settings.tailing_cuts * gap.max(0.0) + 1e-9 * self.objective.abs();
-        (self.idle, self.highest) =
-            (if has_gained { 0 } else { idle + 1 }, self.highest.max(self.objective));
+        let has_gained = gain > problem.rounds().1 * gap.max(0.0) + 1e-9 * self.objective.abs();
+        (self.idle, self.highest) = (
+            if !has_gained {
+                idle + 1
+            } else if self.is_root {
+                0
+            } else {
+                idle
+            },
+            self.highest.max(self.objective),
+        );
         Ok(Some(relaxed))
     }
 }

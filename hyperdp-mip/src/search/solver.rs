@@ -27,9 +27,16 @@ pub(super) struct Solver<'a> {
     pub(super) duals: Vec<Number>,
     /// Proper columns of recent optima, the oldest first.
     pub(super) archive: VecDeque<Arc<Column>>,
-    /// Whether each subproblem has had a column in an optimum that was not proper.
+    /// Whether each subproblem has had a column in an optimum that was not proper. A recurrence with caps
+    /// is taken to have, since it remembers from the start.
     pub(super) repeats: Vec<bool>,
     pub(super) nodes: u64,
+    /// How often a node has given up its memory or its cuts.
+    pub(super) forgettings: u64,
+    /// Whether recurrences are to be compiled however wide the gap is.
+    pub(super) must_compile: bool,
+    /// Whether the root has rounds of cuts to come.
+    pub(super) is_cutting: bool,
     pub(super) master_work: usize,
     /// The work at which a heuristic is to stop.
     pub(super) deadline: usize,
@@ -45,8 +52,19 @@ impl<'a> Solver<'a> {
             tallies: vec![Default::default(); problem.subproblems.len()],
             duals: Vec::new(),
             archive: VecDeque::new(),
-            repeats: vec![false; problem.subproblems.len()],
+            repeats: problem
+                .subproblems
+                .iter()
+                .map(|own| {
+                    own.is_whole
+                        && own.profile().has_trails
+                        && own.profile().totals.iter().any(|&total| problem.caps[total].is_some())
+                })
+                .collect(),
             nodes: 0,
+            forgettings: 0,
+            must_compile: false,
+            is_cutting: true,
             master_work: 0,
             deadline: usize::MAX,
         }
@@ -55,6 +73,11 @@ impl<'a> Solver<'a> {
     /// About how many steps it has taken. Unlike time, this is the same in every run.
     pub(super) fn work(&self) -> usize {
         self.master_work + self.tallies.iter().map(|tally| tally.0.work).sum::<usize>()
+    }
+
+    /// Whether the root of a problem with a recurrence has rounds of cuts to come.
+    pub(super) fn is_early(&self) -> bool {
+        self.is_cutting && self.problem.has_recurrence()
     }
 
     pub(super) fn is_late(&self) -> bool {

@@ -56,7 +56,7 @@ fn agreeing<'a>(
     let (mut node, mut free) = (Node::root(problem), Vec::from_iter(&problem.groups));
     let mut totals: Vec<Option<Number>> = vec![None; problem.variables.len()];
     let mut copies = vec![Number::ZERO; problem.subproblems.len()];
-    for (block, Plan { copies: count, point, derivation }) in &start.plans {
+    for (block, Plan { copies: count, point, derivation, .. }) in &start.plans {
         Limits::current().check()?;
         let Some(places) = layout.of_block.get(*block) else {
             invalid!(
@@ -153,8 +153,13 @@ fn fix<'a>(
     }
     // The same subproblems, with one copy of this group, and with the point in place of the rows.
     let no_rows = LinearSystem::default();
-    let layout =
-        Layout { rows: &no_rows, places: Vec::new(), own: Vec::new(), ..problem.layout.clone() };
+    let layout = Layout {
+        rows: &no_rows,
+        places: Vec::new(),
+        own: Vec::new(),
+        cuts: None,
+        ..problem.layout.clone()
+    };
     let alone = problem.only(&layout, group.subproblems.clone(), values.clone());
     let (mut inner, mut root) = (Solver::new(&alone, None), Node::root(&alone));
     for index in (0..alone.subproblems.len()).filter(|_| !arcs.is_empty()) {

@@ -62,7 +62,7 @@ fn point(problem: &Problem<'_>, copies: [i32; 3]) -> Point {
 fn the_gate_keeps_only_better_solutions_that_meet_every_row() {
     with_solver(COVER, |solver, _| {
         let (problem, gate) = (solver.problem, &mut solver.incumbent);
-        let lazy = gate.offer(&point(problem, [2, 0, 1])).unwrap();
+        let lazy = gate.offer(&point(problem, [2, 0, 1])).unwrap().rows;
         assert_eq!(
             Vec::from_iter(lazy.iter().map(|row| row.form.atom())),
             [Some(Atom::Variable(0))]
@@ -75,7 +75,7 @@ fn the_gate_keeps_only_better_solutions_that_meet_every_row() {
         }
         assert_eq!(gate.cost(), None);
         for (copies, best) in [([1, 1, 1], 6), ([1, 3, 0], 6), ([1, 1, 0], 4)] {
-            assert!(gate.offer(&point(problem, copies)).unwrap().is_empty());
+            assert!(gate.offer(&point(problem, copies)).unwrap().rows.is_empty());
             assert_eq!(gate.cost(), Some(&best.into()));
         }
         // Costs are even, so only one of 2 or less is still wanted.

@@ -9,6 +9,7 @@ use super::branching::{Brancher, Child};
 use super::node::Node;
 use super::point::Point;
 use super::relaxation::{Optimum, Relaxed};
+use super::root::Root;
 use super::solver::Solver;
 
 const NEEDS_ARCS: &str = "closing the gap needs branching on arcs, and a block has no hypergraph";
@@ -38,6 +39,11 @@ impl<'a> Tree<'a> {
 
     pub(super) fn is_done(&self) -> bool {
         self.open.is_empty() && self.next.is_empty()
+    }
+
+    /// Whether it is just a root that was found to be closed.
+    pub(super) fn is_closed(&self) -> bool {
+        matches!(self.next[..], [Child { relaxed: Some(Ending::Closed), .. }])
     }
 
     /// The least bound of any node that is not closed: `Some(None)` if one has none.
@@ -83,6 +89,8 @@ impl<'a> Tree<'a> {
             .take()
             .iter()
             .for_each(|origin| brancher.pseudocosts.learn(origin, &relaxed, solver));
+        let is_cut = is_thorough && self.latest.is_some() && solver.problem.has_recurrence();
+        let relaxed = if is_cut { Root::cut_below(solver, node, relaxed)? } else { relaxed };
         let optimum = match relaxed {
             Ending::Optimal(optimum) if !optimum.candidates.is_empty() => optimum,
             Ending::Closed => return Ok(()),

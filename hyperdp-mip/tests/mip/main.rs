@@ -1,10 +1,12 @@
 //! Side constraints and linked blocks, against enumeration.
 
 mod constrained;
+mod cuts;
 mod elimination;
 mod linked;
 mod meaning;
 mod options;
+mod recurrence;
 mod repeats;
 mod wide;
 

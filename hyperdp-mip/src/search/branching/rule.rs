@@ -65,7 +65,15 @@ impl<'c, 'a> Context<'c, 'a> {
             // Among flows, those nearest the root decide most.
             let depth =
                 if let Some(Atom::Flow(_, arc)) = candidate.form.atom() { arc.index() } else { 0 };
-            (branchings / settings.drift, self.pseudocosts.score(candidate, settings).0, depth)
+            let (mut score, is_reliable) = self.pseudocosts.score(candidate, settings);
+            // A recurrence's cuts do least about the number of its copies, so that is tried first.
+            if matches!(candidate.form.atom(), Some(Atom::Copies(_)))
+                && !is_reliable
+                && self.solver.problem.has_recurrence()
+            {
+                score = f64::INFINITY;
+            }
+            (branchings / settings.drift, score, depth)
         };
         let mut ranked =
             Vec::from_iter(candidates.into_iter().map(|candidate| (rank(&candidate), candidate)));

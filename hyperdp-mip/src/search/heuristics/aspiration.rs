@@ -4,6 +4,7 @@
 use hyperdp_core::{Number, Result};
 
 use super::schedule::{Context, Heuristic};
+use crate::search::node::Node;
 use crate::search::relaxation::fractional;
 use crate::search::solver::Solver;
 use crate::search::tree::Tree;
@@ -20,7 +21,9 @@ pub(super) struct Aspiration<'a> {
 
 impl<'a> Heuristic<'a> for Aspiration<'a> {
     fn applies(&self, solver: &Solver<'a>) -> bool {
+        // What is compiled for a guess is of no use once cuts have raised the bound.
         !self.is_retired
+            && !solver.is_early()
             && solver.incumbent.cost().is_some()
             && solver.problem.subproblems.iter().any(|subproblem| subproblem.is_whole)
     }
@@ -64,8 +67,12 @@ impl<'a> Aspiration<'a> {
             None => {
                 let mut node = root.clone();
                 let relaxed = solver.relax(&mut node, false)?;
+                let lazy =
+                    |node: &Node<'_>| node.pricers.iter().filter(|pricer| pricer.is_dear()).count();
                 if fractional(&relaxed).is_some()
-                    && node.size() as f64 > settings.aspiration_arcs * root.size() as f64
+                    && lazy(&node) == lazy(root)
+                    && (lazy(root) > 0
+                        || node.size() as f64 > settings.aspiration_arcs * root.size() as f64)
                 {
                     return Ok(None);
                 }

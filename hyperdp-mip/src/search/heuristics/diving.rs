@@ -29,7 +29,11 @@ impl<'a> Heuristic<'a> for Diving {
         self.runs += 1;
         let dive = Dive {
             discrepancies: settings.discrepancies,
-            nodes: settings.diving_nodes * self.runs.min(10),
+            nodes: if context.solver.is_early() {
+                0
+            } else {
+                settings.diving_nodes * self.runs.min(10)
+            },
             is_frugal: context.solver.incumbent.cost().is_some() || self.runs % 2 == 1,
             is_random: self.runs > 2,
             pace: 0.0,

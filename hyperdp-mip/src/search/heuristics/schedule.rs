@@ -83,7 +83,10 @@ impl<'a> Schedule<'a> {
 
     /// The heuristic to run now, unless it is the tree's turn.
     pub(in crate::search) fn due(&self, solver: &Solver<'a>) -> Option<usize> {
-        let allowed = solver.problem.settings.heuristic_share * (solver.work() - self.work) as f64;
+        let settings = solver.problem.settings;
+        let share =
+            if solver.is_early() { settings.early_heuristics } else { settings.heuristic_share };
+        let allowed = share * (solver.work() - self.work) as f64;
         let ready = (0..self.debts.len())
             .filter(|&at| self.debt.amount <= allowed && self.heuristics[at].inner.applies(solver));
         ready.min_by(|&a, &b| self.debts[a].amount.total_cmp(&self.debts[b].amount))

@@ -4,6 +4,7 @@ mod knapsack;
 mod lazy_rows;
 mod repeats;
 mod subset_rows;
+mod user_cuts;
 
 use std::sync::Arc;
 
@@ -19,9 +20,10 @@ use crate::problem::{Problem, Row, RowPool};
 pub(super) fn all() -> Vec<Entry<dyn Separator>> {
     vec![
         ("lazy rows", Box::new(lazy_rows::LazyRows)),
+        ("user cuts", Box::new(user_cuts::UserCuts::default())),
         ("ng-routes", Box::new(repeats::Repeats)),
         ("knapsack cuts", Box::new(knapsack::Knapsacks::default())),
-        ("subset rows", Box::new(subset_rows::SubsetRows)),
+        ("subset rows", Box::new(subset_rows::SubsetRows::default())),
     ]
 }
 

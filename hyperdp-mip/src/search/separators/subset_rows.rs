@@ -6,10 +6,15 @@ use std::sync::Arc;
 use hyperdp_core::{Limits, Result};
 
 use super::{Context, Finding, Separator};
-use crate::pricers::SubsetRow;
+use crate::pricers::{SubsetRow, once};
 use crate::search::point::share;
 
-pub(super) struct SubsetRows;
+#[derive(Default)]
+pub(super) struct SubsetRows {
+    /// For a recurrence, each triple remembers all of every path that has counted in it. Its rounds are too
+    /// dear to find a cut again and again with other memories.
+    memories: BTreeMap<[usize; 3], BTreeSet<usize>>,
+}
 
 /// A column's weight, and for each of its arcs the totals that come just once.
 type Path<'r> = (f64, Vec<&'r [usize]>);
@@ -19,18 +24,21 @@ impl Separator for SubsetRows {
         &mut self,
         Context { problem, pool, node, point, .. }: &mut Context<'_, '_>,
     ) -> Result<Vec<Finding>> {
-        let ((in_round, in_master), least) =
-            (problem.settings.subset_rows, 1.0 + problem.settings.violation);
+        let (settings, is_dear) = (problem.settings, problem.has_recurrence());
+        let (in_round, in_master) =
+            if is_dear { settings.recurrence_subset_rows } else { settings.subset_rows };
+        let least = 1.0 + settings.violation;
         // Only a subproblem that is labelled already pays for them in its pricing.
         let routes =
             node.pricers.iter().map(|pricer| pricer.routes().filter(|_| pricer.guesses()).cloned());
         let routes: Arc<[_]> = routes.collect();
-        let path = |(column, weight): &(Arc<crate::pricers::Column>, _)| {
-            let own = routes[column.subproblem].as_ref()?;
-            let arcs = column.derivation.flows().iter().map(|flow| own.once(flow.0));
-            Some((share(point, weight), arcs.filter(|once| !once.is_empty()).collect()))
-        };
-        let paths: Vec<Path<'_>> = point.columns.iter().filter_map(path).collect();
+        let paths = point.columns.iter().filter_map(|(column, weight)| {
+            let arcs = once(column, routes[column.subproblem].as_deref());
+            let arcs = Vec::from_iter(arcs.filter(|once| !once.is_empty()));
+            (!arcs.is_empty() && node.pricers[column.subproblem].guesses())
+                .then(|| (share(point, weight), arcs))
+        });
+        let paths: Vec<Path<'_>> = paths.collect();
         let room = in_master
             .saturating_sub(node.active.iter().filter(|known| known.row.subset.is_some()).count());
         let (mut found, mut uses) = (Vec::new(), BTreeMap::<usize, usize>::new());
@@ -41,8 +49,23 @@ impl Separator for SubsetRows {
             {
                 continue;
             }
-            let cut =
-                SubsetRow { members, memory: memory(&paths, members), routes: Arc::clone(&routes) };
+            let mut memory = memory(&paths, members);
+            if is_dear {
+                let counts = |path: &&Path<'_>| {
+                    path.1.iter().filter(|once| members.contains(&once[0])).count() > 1
+                };
+                let known = self.memories.entry(members).or_default();
+                known.extend(
+                    paths
+                        .iter()
+                        .filter(counts)
+                        .flat_map(|path| &path.1)
+                        .map(|once| once[0])
+                        .chain(memory),
+                );
+                memory = known.iter().copied().collect();
+            }
+            let cut = SubsetRow { members, memory, routes: Arc::clone(&routes) };
             if point
                 .columns
                 .iter()
