@@ -37,7 +37,7 @@ mod _native {
         found::Trail,
         geometry::{against, check, hull, separate, unimodular},
         graph::Graph,
-        linked::{export_linked, load_blocks, solve_linked},
+        linked::{compile_linked, export_linked, load_blocks, solve_linked},
         names::names,
         plugin::Plugin,
         recurrence::Recurrence,

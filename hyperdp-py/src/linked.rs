@@ -3,25 +3,27 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use hyperdp_core::linear::LinearModel;
-use hyperdp_core::{Number, Objective, Result, Sense, invalid};
-use hyperdp_mip::{Block, BlocksFile, Linked, Plan, Start, Stats, Strategy, Usage};
+use hyperdp_core::linear::{Bounds, LinearModel};
+use hyperdp_core::{Hypergraph, Number, Objective, Oracle, Result, Sense, invalid};
+use hyperdp_mip::{Block, BlocksFile, Cut, Linked, Plan, Start, Stats, Strategy, Usage};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::call::{call, call_with};
+use crate::call::{Caller, call, call_with};
 use crate::exact::{Exact, Numbers, exact, sparse};
 use crate::found::{Found, Trail};
 use crate::graph::Graph;
 use crate::outside::Outside;
 use crate::plugin::Plugin;
+use crate::recurrence::{Priced, Recurrence, Rules, Run};
 use crate::system::Polyhedron;
 
 #[derive(FromPyObject)]
 enum Native {
     Graph(Py<Graph>),
     Plugin(Py<Plugin>),
+    Recurrence(Py<Recurrence>, Rules),
 }
 
 /// Python's `Part`.
@@ -37,12 +39,13 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    fn block(&self, sense: Sense) -> Block<'_> {
-        let objective = Objective::new(sense, self.costs.0.iter().cloned());
-        let block = match &self.native {
-            Native::Graph(graph) => Block::new(&*graph.get().graph, &objective),
-            Native::Plugin(plugin) => Block::new(plugin.get().oracle(), &objective),
+    fn block<'a>(&'a self, priced: &'a Option<Priced<'_>>, sense: Sense) -> Block<'a> {
+        let model: &dyn Oracle = match &self.native {
+            Native::Graph(graph) => &*graph.get().graph,
+            Native::Plugin(plugin) => plugin.get().oracle(),
+            Native::Recurrence(..) => priced.as_ref().expect("each recurrence has a model"),
         };
+        let block = Block::new(model, &Objective::new(sense, self.costs.0.iter().cloned()));
         let block = self.name.iter().fold(block.prefix(&self.prefix).hull(self.hull), Block::name);
         let block = self.renamed.iter().fold(block, Block::rename);
         match self.copies {
@@ -51,18 +54,81 @@ impl Part {
         }
     }
 
-    /// The copies of a plan, and one of them. Its value is unknown if it is a mixture of arcs with costs.
-    fn plan(&self, Plan { copies, point, derivation, .. }: Plan) -> (Exact, bool, Found) {
-        let (mut value, mut is_priced, mut trail) =
-            (Number::dot(&self.costs.0, &point), true, None);
-        if let Native::Graph(graph) = &self.native {
-            let (graph, flows) = (&graph.get().graph, derivation.flows());
+    /// The copies of a plan, one of them, and any graph of its own. Its value is unknown if it is a
+    /// mixture of arcs with costs.
+    fn plan(&self, plan: Plan) -> (Exact, bool, Found, Option<Graph>) {
+        let (own, Plan { copies, point, derivation, .. }) = (plan.graph().cloned(), plan);
+        let (mut value, mut trail) = (Number::dot(&self.costs.0, &point), None);
+        let (graph, mut is_priced) = match &self.native {
+            Native::Graph(graph) => (Some(&graph.get().graph), true),
+            Native::Plugin(_) => (None, true),
+            Native::Recurrence(..) => (own.as_ref(), false),
+        };
+        if let Some(graph) = graph {
+            let flows = derivation.flows();
             value += flows.iter().map(|&(arc, flow)| graph.cost(arc) * Number::from(flow)).sum();
             is_priced = !flows.is_empty() || graph.arcs().all(|arc| graph.cost(arc).is_zero());
             trail = Some(Trail(Arc::clone(graph), derivation));
         }
-        (Exact(copies), is_priced, (Exact(value), sparse(&point), trail))
+        let own = own.map(|graph| Hypergraph::clone(&graph).into());
+        (Exact(copies), is_priced, (Exact(value), sparse(&point), trail), own)
     }
+}
+
+/// Makes the problem, and works on it without the GIL. It also says of each block whether a float has
+/// turned up among its arcs' costs.
+fn with_linked<'c, T: Send>(
+    py: Python<'_>,
+    (parts, rows, maximize): &Problem,
+    cuts: Option<&'c Py<PyAny>>,
+    work: impl for<'a> FnOnce(Linked<'a>, &'a Caller<'c>) -> Result<T> + Send,
+) -> PyResult<(T, Vec<bool>)> {
+    let given = parts.iter().map(|part| match &part.native {
+        Native::Recurrence(given, rules) => Some((Run::of_block(py, given.get()), rules)),
+        _ => None,
+    });
+    let (runs, rows) = (Vec::from_iter(given), rows.get().system()?);
+    let result = call_with(py, |caller| {
+        let models = Vec::from_iter(
+            runs.iter().map(|run| run.as_ref().map(|(run, rules)| run.priced(rules))),
+        );
+        let blocks =
+            parts.iter().zip(&models).map(|own| own.0.block(own.1, crate::sense(*maximize)));
+        let run = || {
+            let linked = Linked::new(blocks, rows)?;
+            let ask = |cuts| move |values: &[Number]| ask_for_cuts(caller, cuts, values);
+            work(cuts.into_iter().fold(linked, |linked, cuts| linked.with_cuts(ask(cuts))), caller)
+        };
+        // A thread that Python knows already takes the GIL far sooner, as it must for every state.
+        if models.iter().any(Option::is_some) { Python::attach(|py| py.detach(run)) } else { run() }
+    });
+    let floats = runs.iter().map(|run| run.as_ref().map_or(Ok(false), |run| run.0.finish()));
+    let floats = floats.collect::<PyResult<_>>()?;
+    Ok((result?, floats))
+}
+
+/// `cuts` takes the values that are not 0. It gives a system, and the position of each of its columns.
+fn ask_for_cuts<'c>(
+    caller: &Caller<'c>,
+    cuts: &'c Py<PyAny>,
+    values: &[Number],
+) -> Result<Vec<Cut>> {
+    let values = sparse(values);
+    caller.run(move |py| {
+        let (given, places): (Py<Polyhedron>, Vec<usize>) =
+            cuts.call1(py, (values,))?.extract(py)?;
+        let system = given.get().system()?;
+        let row = |(terms, bounds): (Vec<(usize, Number)>, &Bounds)| {
+            Cut::new(
+                bounds.clone(),
+                terms.into_iter().map(|(column, factor)| (places[column], factor)),
+            )
+        };
+        let bounded =
+            system.columns().iter().zip(&places).filter(|own| own.0.bounds != Bounds::FREE);
+        let bounded = bounded.map(|(column, &place)| Cut::new(column.bounds.clone(), [(place, 1)]));
+        Ok(system.row_terms().into_iter().zip(system.rows()).map(row).chain(bounded).collect())
+    })
 }
 
 /// The blocks, the rows, and whether to maximise.
@@ -71,9 +137,10 @@ type Problem = (Vec<Part>, Py<Polyhedron>, bool);
 type Known = (Vec<(usize, Exact, Numbers)>, Vec<(String, Exact)>);
 
 /// The status, the bound, whether it is exact, the reason, the duals, the statistics, and any
-/// objective, totals, own variables and plans.
+/// objective, totals, own variables and plans; and which blocks have met a float.
 ///
-/// `log` takes each line, and `progress` the objective, the bound, the nodes, the seconds and the gap.
+/// Of the `callbacks`, the log takes each line; the progress takes the objective, the bound, the nodes, the
+/// seconds and the gap; and the last gives cuts.
 #[pyfunction]
 pub(crate) fn solve_linked(
     py: Python<'_>,
@@ -81,12 +148,10 @@ pub(crate) fn solve_linked(
     options: (bool, String, f64),
     start: Option<Known>,
     highs: Option<Py<PyAny>>,
-    log: Option<Py<PyAny>>,
-    progress: Option<Py<PyAny>>,
+    callbacks: [Option<Py<PyAny>>; 3],
 ) -> PyResult<Py<PyAny>> {
-    let ((parts, rows, maximize), (relax, strategy, gap)) = (problem, options);
-    let rows = rows.get().system()?;
-    let outcome = call_with(py, |caller| {
+    let ((relax, strategy, gap), [log, progress, cuts]) = (options, &callbacks);
+    let (outcome, floats) = with_linked(py, &problem, cuts.as_ref(), |linked, caller| {
         let highs = highs.as_ref().map(|solve| Outside { solve, caller });
         let strategy = match strategy.as_str() {
             "auto" => Strategy::Auto,
@@ -94,8 +159,7 @@ pub(crate) fn solve_linked(
             "solver" => Strategy::Solver,
             other => invalid!("the strategy must be auto, oracle or solver, not `{other}`"),
         };
-        let blocks = parts.iter().map(|part| part.block(crate::sense(maximize)));
-        let mut linked = Linked::new(blocks, rows)?.with_strategy(strategy).with_gap(gap);
+        let mut linked = linked.with_strategy(strategy).with_gap(gap);
         if let Some((plans, values)) = start {
             let start = plans
                 .into_iter()
@@ -107,13 +171,13 @@ pub(crate) fn solve_linked(
         if let Some(highs) = &highs {
             linked = linked.with_solver(highs);
         }
-        if let Some(log) = &log {
+        if let Some(log) = log {
             linked = linked.with_log(move |line| {
                 let line = line.to_owned();
                 _ = caller.run(move |py| log.call1(py, (line,)).map(drop));
             });
         }
-        if let Some(progress) = &progress {
+        if let Some(progress) = progress {
             linked = linked.with_progress(move |now| {
                 let [objective, bound] =
                     [&now.objective, &now.bound].map(|own| own.clone().map(Exact));
@@ -132,12 +196,12 @@ pub(crate) fn solve_linked(
             Exact(found.objective),
             sparse(&found.point),
             own,
-            Vec::from_iter(parts.iter().zip(found.plans).map(of_part)),
+            Vec::from_iter(problem.0.iter().zip(found.plans).map(of_part)),
         )
     });
     let (status, bound) = (outcome.status.to_string(), outcome.bound.map(Exact));
     let (duals, stats) = (exact(outcome.duals), stats(py, &outcome.stats)?);
-    (status, bound, outcome.exact, outcome.reason, duals, stats, solution).into_py_any(py)
+    (status, bound, outcome.exact, outcome.reason, duals, stats, solution, floats).into_py_any(py)
 }
 
 fn stats<'py>(py: Python<'py>, stats: &Stats) -> PyResult<Bound<'py, PyDict>> {
@@ -172,10 +236,21 @@ pub(crate) fn export_linked(
     path: PathBuf,
     integer: bool,
 ) -> PyResult<()> {
-    let (parts, rows, maximize) = problem;
-    let (rows, blocks) =
-        (rows.get().system()?, || parts.iter().map(|part| part.block(crate::sense(maximize))));
-    call(py, || Linked::new(blocks(), rows)?.formulation(integer)?.system().write(path))
+    with_linked(py, &problem, None, |linked, _| linked.formulation(integer)?.system().write(path))
+        .map(drop)
+}
+
+/// For each block that is a recurrence its graph, and for each whether it has met a float.
+#[pyfunction]
+pub(crate) fn compile_linked(
+    py: Python<'_>,
+    problem: Problem,
+    value: Exact,
+    cuts: Option<Py<PyAny>>,
+) -> PyResult<(Vec<Option<Graph>>, Vec<bool>)> {
+    let (graphs, floats) =
+        with_linked(py, &problem, cuts.as_ref(), |linked, _| linked.compile_within(value.0))?;
+    Ok((graphs.into_iter().map(|graph| graph.map(Graph::from)).collect(), floats))
 }
 
 /// For each block: its graph, costs and sense, and its copies, prefix, hull and name.

@@ -1,12 +1,15 @@
 //! A Python function as a model.
 
-use std::cell::{Cell, RefCell};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use hyperdp_core::{Arcs, Flaw, Hypergraph, Limits, Model, Number, Result, Search, Tag, Variables};
+use hyperdp_core::{
+    Arcs, Flaw, Hypergraph, Limits, Model, Number, Objective, Result, Search, Tag, Variables,
+};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFloat, PyString};
+use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyMappingProxy, PyString};
 
 use crate::call::{exception, limits};
 use crate::exact::{Exact, Numbers};
@@ -25,17 +28,22 @@ pub(crate) struct Recurrence {
     variables: Py<PyDict>,
 }
 
-/// One use of a [`Recurrence`]. It holds the GIL throughout.
-struct Run<'a, 'py> {
+/// One use of a [`Recurrence`].
+pub(crate) struct Run<'a> {
     given: &'a Recurrence,
     /// It numbers the members of tags in the order in which they came.
-    elements: Bound<'py, PyDict>,
-    has_floats: Cell<bool>,
-    error: RefCell<Option<PyErr>>,
+    elements: Py<PyDict>,
+    /// The variables, if arcs may add to no others.
+    fixed: Option<Variables>,
+    has_floats: AtomicBool,
+    error: Mutex<Option<PyErr>>,
 }
 
+/// Any bound, any key and test of dominance, and any step of the costs.
+pub(crate) type Rules = (Option<Py<PyAny>>, Option<[Py<PyAny>; 2]>, Option<Exact>);
+
 /// Costs, whether to maximise, any bound, and any key and test of dominance.
-type Goal<'py> = (Numbers, bool, Option<Bound<'py, PyAny>>, Option<[Bound<'py, PyAny>; 2]>);
+type Goal = (Numbers, bool, Option<Py<PyAny>>, Option<[Py<PyAny>; 2]>);
 
 fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize> {
     let next = numbers.len();
@@ -80,9 +88,38 @@ fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResu
     })
 }
 
-impl<'py> Run<'_, 'py> {
-    fn emit(&self, head: &State, arcs: &mut Arcs<State>) -> PyResult<()> {
-        let py = self.elements.py();
+impl<'a> Run<'a> {
+    fn new(py: Python<'_>, given: &'a Recurrence) -> Self {
+        let (fixed, has_floats, error) = Default::default();
+        Self { given, elements: PyDict::new(py).unbind(), fixed, has_floats, error }
+    }
+
+    /// One for a block, whose variables are all known.
+    pub(crate) fn of_block(py: Python<'_>, given: &'a Recurrence) -> Self {
+        let run = Self::new(py, given);
+        Self { fixed: Some((&run).variables()), ..run }
+    }
+
+    /// Raises the first exception of the user's functions, or says whether any arc's cost was a float.
+    pub(crate) fn finish(&self) -> PyResult<bool> {
+        let error = self.error.lock().expect("nothing panics while it is held").take();
+        error.map_or(Ok(self.has_floats.load(Ordering::Relaxed)), Err)
+    }
+
+    fn number(&self, key: &Bound<'_, PyAny>, head: &State) -> PyResult<usize> {
+        let numbers = self.given.variables.bind(key.py());
+        if self.fixed.is_none() {
+            return number(numbers, key);
+        }
+        let unlisted = || {
+            PyValueError::new_err(format!(
+                "state {head:?}: an arc adds to {key:?}, which is not listed in `variables`"
+            ))
+        };
+        numbers.get_item(key)?.ok_or_else(unlisted)?.extract()
+    }
+
+    fn emit(&self, py: Python<'_>, head: &State, arcs: &mut Arcs<State>) -> PyResult<()> {
         // One state may be slow, or have arcs without end.
         let limits = Limits::current();
         let must_stop = |arcs: &mut Arcs<State>| {
@@ -110,51 +147,99 @@ impl<'py> Run<'_, 'py> {
             let tails =
                 tails.try_iter()?.map(|tail| State::new(tail?)).collect::<PyResult<Vec<_>>>()?;
             let (mut new, cost) = (arcs.arc(tails), arc.getattr(pyo3::intern!(py, "cost"))?);
-            self.has_floats.set(self.has_floats.get() || cost.is_instance_of::<PyFloat>());
+            if cost.is_instance_of::<PyFloat>() {
+                self.has_floats.store(true, Ordering::Relaxed);
+            }
             new.cost(cost.extract::<Exact>()?.0)
                 .label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
             for (name, amount) in arc.getattr(pyo3::intern!(py, "adds"))?.cast::<PyDict>()? {
                 let amount = amount.extract().or_else(|_| whole(&amount, &name, head))?;
-                new.add(number(self.given.variables.bind(py), &name)?, amount);
+                new.add(self.number(&name, head)?, amount);
             }
         }
         Ok(())
     }
 
     /// Keeps the first exception, and runs no more Python after it.
-    fn attempt<T>(&self, work: impl FnOnce() -> PyResult<T>) -> Option<T> {
-        let mut error = self.error.borrow_mut();
-        error.is_none().then(work)?.map_err(|raised| *error = Some(raised)).ok()
+    fn attempt<T>(&self, work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
+        let error = || self.error.lock().expect("nothing panics while it is held");
+        let is_sound = error().is_none();
+        is_sound.then(|| Python::attach(work))?.map_err(|raised| *error() = Some(raised)).ok()
     }
 
-    fn search<'s>(
-        &'s self,
-        (costs, maximize, bound, dominance): Goal<'py>,
-    ) -> Search<'s, &'s Self> {
-        let mut search = Search::new(self, crate::objective(costs, maximize));
+    fn key(&self, key: &Py<PyAny>, state: &State) -> Option<State> {
+        self.attempt(|py| State::new(key.bind(py).call1((&*state.1,))?))
+    }
+
+    fn dominates(&self, dominates: &Py<PyAny>, a: &State, b: &State) -> bool {
+        self.attempt(|py| dominates.bind(py).call1((&*a.1, &*b.1))?.is_truthy()) == Some(true)
+    }
+
+    fn search<'s>(&'s self, (costs, maximize, bound, dominance): &'s Goal) -> Search<'s, &'s Self> {
+        let mut search =
+            Search::new(self, Objective::new(crate::sense(*maximize), costs.0.iter().cloned()));
         if let Some(bound) = bound {
             search = search.with_bound(move |state| {
-                let given = || safe_bound(&bound.call1((&*state.1,))?, state, maximize);
+                let given = |py: Python<'_>| {
+                    safe_bound(&bound.bind(py).call1((&*state.1,))?, state, *maximize)
+                };
                 self.attempt(given).unwrap_or_default()
             });
         }
         if let Some([key, dominates]) = dominance {
             search = search.with_dominance(
-                move |state| self.attempt(|| State::new(key.call1((&*state.1,))?)),
-                move |a, b| {
-                    self.attempt(|| dominates.call1((&*a.1, &*b.1))?.is_truthy()) == Some(true)
-                },
+                |state| self.key(key, state),
+                |a, b| self.dominates(dominates, a, b),
             );
         }
         search
     }
 
+    /// The model of a block.
+    pub(crate) fn priced<'s>(&'s self, (bound, dominance, step): &'s Rules) -> Priced<'s> {
+        let mut model = hyperdp_core::Recurrence::new(self);
+        if let Some(bound) = bound {
+            // The same prices serve for very many states.
+            let shown = Mutex::new(None::<(Vec<f64>, Py<PyAny>)>);
+            model = model.with_bound(move |state, prices| {
+                let given = |py: Python<'_>| {
+                    let known = shown.lock().expect("nothing panics while it is held").take();
+                    let known = match known.filter(|known| known.0 == prices) {
+                        Some(known) => known,
+                        None => (prices.to_vec(), self.by_key(py, prices)?),
+                    };
+                    let value = bound.bind(py).call1((&*state.1, &known.1))?.extract();
+                    *shown.lock().expect("nothing panics while it is held") = Some(known);
+                    value
+                };
+                self.attempt(given).unwrap_or(f64::NAN)
+            });
+        }
+        if let Some([key, dominates]) = dominance {
+            model = model.with_dominance(
+                |state| self.key(key, state),
+                |a, b| self.dominates(dominates, a, b),
+            );
+        }
+        step.iter().fold(model, |model, step| model.with_cost_step(step.0.clone()))
+    }
+
+    /// A mapping that cannot be changed.
+    fn by_key(&self, py: Python<'_>, prices: &[f64]) -> PyResult<Py<PyAny>> {
+        let all = self.given.variables.bind(py).keys().iter().zip(prices).into_py_dict(py)?;
+        Ok(PyMappingProxy::new(py, all.as_mapping()).into_any().unbind())
+    }
+
     fn named(&self, graph: Hypergraph) -> Result<Graph> {
-        Ok(graph.with_element_names(member_names(self.elements.keys().iter().collect()))?.into())
+        let names =
+            Python::attach(|py| member_names(self.elements.bind(py).keys().iter().collect()));
+        Ok(graph.with_element_names(names)?.into())
     }
 }
 
-impl Model for &Run<'_, '_> {
+pub(crate) type Priced<'a> = hyperdp_core::Recurrence<'a, &'a Run<'a>>;
+
+impl Model for &Run<'_> {
     type State = State;
 
     fn root(&self) -> State {
@@ -162,43 +247,44 @@ impl Model for &Run<'_, '_> {
     }
 
     fn arcs(&self, state: &State, arcs: &mut Arcs<State>) {
-        if self.attempt(|| self.emit(state, arcs)).is_none() {
+        if self.attempt(|py| self.emit(py, state, arcs)).is_none() {
             arcs.fail("Python raised an exception");
         }
     }
 
     fn variables(&self) -> Variables {
-        Variables::named(names(
-            self.given.variables.bind(self.elements.py()).keys().iter().collect(),
-        ))
+        let named = |py: Python<'_>| {
+            Variables::named(names(self.given.variables.bind(py).keys().iter().collect()))
+        };
+        self.fixed.clone().unwrap_or_else(|| Python::attach(named))
     }
 
     fn tag(&self, state: &State) -> Option<Tag> {
-        let tag = self.given.tag.as_ref()?.bind(self.elements.py());
-        self.attempt(|| {
-            tag.call1((&*state.1,))?
-                .try_iter()?
-                .map(|element| number(&self.elements, &element?))
-                .collect()
+        let tag = self.given.tag.as_ref()?;
+        self.attempt(|py| {
+            let elements = tag.bind(py).call1((&*state.1,))?.try_iter()?;
+            elements.map(|element| number(self.elements.bind(py), &element?)).collect()
         })
     }
 }
 
 impl Recurrence {
-    /// Also returns whether any arc's cost was a float.
-    fn run<'py, T>(
-        &self,
-        py: Python<'py>,
-        work: impl FnOnce(&Run<'_, 'py>) -> Result<T>,
-    ) -> PyResult<(T, bool)> {
-        let (has_floats, error) = Default::default();
-        let run = Run { given: self, elements: PyDict::new(py), has_floats, error };
-        let result = limits().run(|| work(&run));
-        match run.error.take() {
-            Some(raised) => Err(raised),
-            None => Ok((result.map_err(exception)?, run.has_floats.get())),
-        }
+    /// It holds the GIL throughout. It also returns whether any arc's cost was a float.
+    fn run<'a, T>(run: &Run<'a>, work: impl FnOnce(&Run<'a>) -> Result<T>) -> PyResult<(T, bool)> {
+        let result = limits().run(|| work(run));
+        let has_floats = run.finish()?;
+        Ok((result.map_err(exception)?, has_floats))
     }
+}
+
+/// A flaw's states, and a message.
+fn described(py: Python<'_>, flaw: &Flaw<State>) -> (Vec<Py<PyAny>>, String) {
+    let states = match flaw {
+        Flaw::Bound { state, .. } => vec![state],
+        Flaw::Dominance { dominating, dominated, .. } => vec![&dominating.0, &dominated.0],
+        _ => Vec::new(),
+    };
+    (states.into_iter().map(|state| state.1.clone_ref(py)).collect(), flaw.to_string())
 }
 
 #[pymethods]
@@ -214,22 +300,17 @@ impl Recurrence {
     }
 
     fn compile(&self, py: Python<'_>) -> PyResult<(Graph, bool)> {
-        self.run(py, |run| run.named(Hypergraph::compile(&run)?))
+        Self::run(&Run::new(py, self), |run| run.named(Hypergraph::compile(&run)?))
     }
 
-    fn compile_within<'py>(
-        &self,
-        py: Python<'py>,
-        goal: Goal<'py>,
-        value: Exact,
-    ) -> PyResult<(Graph, bool)> {
-        self.run(py, |run| run.named(run.search(goal).compile_within(value.0)?))
+    fn compile_within(&self, py: Python<'_>, goal: Goal, value: Exact) -> PyResult<(Graph, bool)> {
+        Self::run(&Run::new(py, self), |run| run.named(run.search(&goal).compile_within(value.0)?))
     }
 
     /// The status, the bound, the reason, any solution, and the graph that it is in.
-    fn search<'py>(&self, py: Python<'py>, goal: Goal<'py>) -> PyResult<Py<PyAny>> {
-        let searched = self.run(py, |run| {
-            let own = run.search(goal).solve()?;
+    fn search(&self, py: Python<'_>, goal: Goal) -> PyResult<Py<PyAny>> {
+        let searched = Self::run(&Run::new(py, self), |run| {
+            let own = run.search(&goal).solve()?;
             let graph = run.named(own.graph)?;
             let best = own.solution.map(|best| found(&graph.graph, best));
             Ok((own.status.to_string(), own.bound.map(Exact), own.reason, best, graph))
@@ -238,18 +319,16 @@ impl Recurrence {
     }
 
     /// Any flaw, as its states and a message.
-    fn audit<'py>(
-        &self,
-        py: Python<'py>,
-        goal: Goal<'py>,
-    ) -> PyResult<Option<(Vec<Py<PyAny>>, String)>> {
-        Ok(self.run(py, |run| run.search(goal).audit())?.0.map(|flaw| {
-            let states = match &flaw {
-                Flaw::Bound { state, .. } => vec![state],
-                Flaw::Dominance { dominating, dominated, .. } => vec![&dominating.0, &dominated.0],
-                _ => Vec::new(),
-            };
-            (states.into_iter().map(|state| state.1.clone_ref(py)).collect(), flaw.to_string())
-        }))
+    fn audit(&self, py: Python<'_>, goal: Goal) -> PyResult<Option<(Vec<Py<PyAny>>, String)>> {
+        Ok(Self::run(&Run::new(py, self), |run| run.search(&goal).audit())?
+            .0
+            .map(|flaw| described(py, &flaw)))
+    }
+
+    /// The same for a block's rules, with the prices at which they fail.
+    fn audit_prices(&self, py: Python<'_>, rules: Rules, maximize: bool) -> PyResult<Py<PyAny>> {
+        let run = Run::of_block(py, self);
+        let found = Self::run(&run, |_| run.priced(&rules).audit(crate::sense(maximize)))?.0;
+        found.map(|(flaw, prices)| (described(py, &flaw), prices)).into_py_any(py)
     }
 }

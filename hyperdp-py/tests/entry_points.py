@@ -19,7 +19,7 @@ from pathlib import Path
 import highspy
 import hyperdp
 import numpy as np
-from hyperdp import Arc, Block, Search, System
+from hyperdp import Arc, Block, Recurrence, Search, System
 
 SECONDS, MIB = 0.1, 16
 LONG = 10**3900
@@ -100,6 +100,9 @@ def calls():
         "check": [lambda: hyperdp.check(permutations)],
         "check_file": [lambda: hyperdp.check_file("large.lp")],
         "compile": each(lambda arcs: hyperdp.compile(1, arcs)),
+        "compile_linked": each(
+            lambda arcs: hyperdp.compile_linked(Recurrence(1, arcs, []), within=9)
+        ),
         "export_linked": [lambda: hyperdp.export_linked("out.lp", [ordered] * 9)],
         "from_arrays": [lambda: hyperdp.from_arrays(*arrays, root=0)],
         "hull": [
@@ -120,6 +123,7 @@ def calls():
             lambda: hyperdp.solve_lexmat(table[:60], 9, subject_to=[(table[60:120], "==", 7)]),
         ],
         "solve_linked": [
+            *each(lambda arcs: hyperdp.solve_linked(Recurrence(1, arcs, []))),
             lambda: hyperdp.solve_linked(subsets, shares, strategy="oracle"),
             lambda: hyperdp.solve_linked(subsets, shares, strategy="solver"),
             lambda: hyperdp.solve_linked(
@@ -133,6 +137,7 @@ def calls():
             lambda: hyperdp.tighten_orbitope(3000, 2000, "packing"),
         ],
         "unimodular": [lambda: hyperdp.unimodular(almost)],
+        "Recurrence.audit": each(lambda arcs: Recurrence(1, arcs, []).audit()),
         "Model.against": [
             lambda: ordered.against(System(bounds=(0, 255), variables=ordered.variables))
         ],

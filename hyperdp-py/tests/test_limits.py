@@ -108,7 +108,7 @@ def test_the_limit_is_kept(name):
 
 def test_every_entry_point_keeps_every_limit(tmp_path):
     public = {name for name in hyperdp.__all__ if not inspect.isclass(getattr(hyperdp, name))}
-    for kind in hyperdp.Model, hyperdp.Search:
+    for kind in hyperdp.Model, hyperdp.Search, hyperdp.Recurrence:
         public |= {f"{kind.__name__}.{name}" for name in vars(kind) if not name.startswith("_")}
     brief = {"limits", "Model.arc_count", "Model.state_count"}
 

@@ -10,7 +10,7 @@ Ctrl-C. Models and results can be pickled.
 """
 
 from ._arrays import from_arrays
-from ._blocks import Block, export_linked, load_blocks, solve_linked
+from ._blocks import Block, compile_linked, export_linked, load_blocks, solve_linked
 from ._builtin import (
     lexmat,
     orbitope,
@@ -24,6 +24,7 @@ from ._inequality import Inequality
 from ._limits import limits
 from ._model import Model, load
 from ._native import VERSION, CycleError, LimitError
+from ._priced import Recurrence
 from ._recurrence import Arc, Search, compile, search
 from ._results import (
     ArcArrays,
@@ -63,6 +64,7 @@ __all__ = [
     "Optima",
     "Points",
     "Progress",
+    "Recurrence",
     "Search",
     "Separation",
     "Solution",
@@ -75,6 +77,7 @@ __all__ = [
     "check",
     "check_file",
     "compile",
+    "compile_linked",
     "export_linked",
     "from_arrays",
     "hull",

@@ -11,7 +11,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from . import _linked, _native
+from ._cuts import Cuts, separator
 from ._model import Model
+from ._priced import Recurrence
 from ._results import Progress, Solution
 from ._system import finite
 
@@ -25,7 +27,7 @@ class Block:
     a copy may be any point of the model's convex hull.
     """
 
-    model: Model
+    model: Model | Recurrence
     costs: Any = None
     _: dataclasses.KW_ONLY
     copies: int | tuple[int, int | None] = 1
@@ -34,10 +36,10 @@ class Block:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
+        if not isinstance(self.model, Model | Recurrence):
             raise TypeError(
                 "a Block takes a Model, as made by compile, from_arrays, lexmat, orbitope or load, "
-                f"not {type(self.model).__name__}"
+                f"or a Recurrence, not {type(self.model).__name__}"
             )
 
     def _part(self) -> _linked.Part:
@@ -54,28 +56,37 @@ class Block:
         )
 
 
-def _parts(blocks: Any, maximize: bool | None) -> tuple[list[_linked.Part], bool]:
+def _listed(blocks: Any) -> list[Block]:
     is_many = isinstance(blocks, Iterable) and not isinstance(blocks, str)
-    listed = [
+    return [
         own if isinstance(own, Block) else Block(own) for own in (blocks if is_many else [blocks])
     ]
+
+
+def _parts(blocks: Any, maximize: bool | None) -> tuple[list[_linked.Part], bool]:
+    listed = _listed(blocks)
     if maximize is None:
-        senses = [block.model._stored_sense() for block in listed]
+        models = [block.model for block in listed]
+        senses = [own._stored_sense() if isinstance(own, Model) else None for own in models]
         maximize = True in senses
         if maximize and False in senses:
             raise ValueError(
                 f"some models minimise and some maximise, as blocks {senses.index(False) + 1} and "
                 f"{senses.index(True) + 1} do: give `maximize`"
             )
-        for number, (block, sense) in enumerate(zip(listed, senses, strict=True), 1):
-            if maximize and not sense and block.model._graph.has_arc_costs():
+        for number, (own, sense) in enumerate(zip(models, senses, strict=True), 1):
+            if (
+                maximize
+                and not sense
+                and (isinstance(own, Recurrence) or own._graph.has_arc_costs())
+            ):
                 message = f"the costs on the arcs of block {number} are maximised, as another's are"
                 warnings.warn(f"{message}; give `maximize` to say that this is meant", stacklevel=3)
     return [block._part() for block in listed], maximize
 
 
 def solve_linked(
-    blocks: Iterable[Block | Model] | Block,
+    blocks: Iterable[Block | Model | Recurrence] | Block,
     rows: Any = (),
     *,
     maximize: bool | None = None,
@@ -85,6 +96,7 @@ def solve_linked(
     start: Any = None,
     log: bool = False,
     progress: Callable[[Progress], object] | None = None,
+    cuts: Cuts | None = None,
 ) -> Solution:
     """Picks solutions of each block whose totals meet `rows`, by an exact branch and price.
 
@@ -107,6 +119,12 @@ def solve_linked(
     `progress` is called on your thread with a `Progress` whenever the best solution or the bound
     improves, and now and then between. An exception in it stops the solve and reaches you.
 
+    `cuts` gives rows that are too many to list. It is called on your thread with a dict of every
+    total and own variable, and returns rows in any form that `rows` takes, or None. Those that are
+    violated are used. It is asked at fractional points, where it may find nothing; and before any
+    solution is accepted, where it must give a violated row if there is one. With `cuts` or a
+    `Recurrence`, highspy is never called.
+
     >>> def cut(room):
     ...     yield Arc(cost=1)
     ...     yield from (Arc(room - size, adds={size: 1}) for size in (6, 4, 3) if size <= room)
@@ -125,18 +143,52 @@ def solve_linked(
         start=start,
         log=log,
         progress=progress,
+        cuts=cuts,
     )
+
+
+def compile_linked(
+    blocks: Iterable[Block | Model | Recurrence] | Block,
+    rows: Any = (),
+    *,
+    within: Any,
+    maximize: bool | None = None,
+    cuts: Cuts | None = None,
+) -> list[Block]:
+    """The same blocks, with each `Recurrence` compiled to a `Model` that has every derivation of
+    every solution as good as `within`. It may have others too.
+
+    With the optimum for `within` they are small, and `export_linked` then writes an extended
+    formulation that holds every optimal solution. Copies that add nothing and need not be there
+    are left out.
+    """
+    listed = _listed(blocks)
+    parts, maximize = _parts(listed, maximize)
+    parts, totals, given = _linked.link(parts, rows, maximize)
+    # An objective that was reported as a float may have been rounded past the optimum.
+    within += (-1e-12 if maximize else 1e-12) * abs(within) if isinstance(within, float) else 0
+    problem = parts, given.native, maximize
+    graphs, floats = _native.compile_linked(problem, within, separator(cuts, totals, given))
+    return [
+        dataclasses.replace(block, model=block.model._model(graph, has_floats))
+        if graph and isinstance(block.model, Recurrence)
+        else block
+        for block, graph, has_floats in zip(listed, graphs, floats, strict=True)
+    ]
 
 
 def export_linked(
     path: str | os.PathLike[str],
-    blocks: Iterable[Block | Model] | Block,
+    blocks: Iterable[Block | Model | Recurrence] | Block,
     rows: Any = (),
     *,
     maximize: bool | None = None,
     integer: bool = False,
 ) -> None:
-    """Writes the problem of `solve_linked` as .lp or .mps. `integer` marks what a MIP needs."""
+    """Writes the problem of `solve_linked` as .lp or .mps. `integer` marks what a MIP needs.
+
+    A `Recurrence` is compiled in full. For just the part that matters, see `compile_linked`.
+    """
     parts, maximize = _parts(blocks, maximize)
     parts, _, given = _linked.link(parts, rows, maximize)
     _native.export_linked((parts, given.native, maximize), path, integer)

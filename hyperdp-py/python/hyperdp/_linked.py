@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from . import _native
+from ._cuts import Cuts, separator
 from ._given import Given, of_rows
 from ._numbers import as_bound, as_given
 from ._results import Progress, Solution
@@ -21,12 +22,13 @@ from ._variables import Variables, only
 class Part:
     """A block as the native library takes it."""
 
-    native: _native.Graph | _native.Plugin
+    native: _native.Graph | _native.Plugin | tuple[_native.Recurrence, Any]
     variables: Variables
     costs: list[Any]
     has_floats: bool
-    solution: Callable[[Any], Solution]
-    """Puts one of its native solutions in the caller's terms."""
+    solution: Callable[..., Solution]
+    """Puts one of its native solutions in the caller's terms. A recurrence's also takes any graph
+    that this is in, and whether an arc's cost was a float."""
     copies: tuple[int, int | None] = (1, 1)
     prefix: str = ""
     hull: bool = False
@@ -86,6 +88,7 @@ def solve(
     start: Any = None,
     log: bool = False,
     progress: Callable[[Progress], object] | None = None,
+    cuts: Cuts | None = None,
 ) -> Solution:
     if not 0 <= gap <= 1:
         raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
@@ -107,14 +110,18 @@ def solve(
             best = None if objective is None else as_given(objective, floats)
             progress(Progress(best, as_bound(bound, floats, maximize), *rest))
 
-    status, bound, exact, reason, duals, stats, found = _native.solve_linked(
+    status, bound, exact, reason, duals, stats, found, met_floats = _native.solve_linked(
         (parts, given.native, maximize),
         (relax, strategy, gap),
         known,
         highs,
-        _log if log else None,
-        None if progress is None else report,
+        (
+            _log if log else None,
+            None if progress is None else report,
+            separator(cuts, variables, given),
+        ),
     )
+    floats |= any(met_floats)
     ending = {
         "bound": as_bound(bound, floats, maximize),
         "exact": exact,
@@ -130,8 +137,8 @@ def solve(
         keys[name]: value for name, value in own if value
     }
     by_block = tuple(
-        [(copies, _plan(part, plan, is_priced)) for copies, is_priced, plan in listed]
-        for part, listed in zip(parts, plans, strict=True)
+        [(copies, _plan(part, has_met, *plan)) for copies, *plan in listed]
+        for part, has_met, listed in zip(parts, met_floats, plans, strict=True)
     )
     if len(by_block) == 1 and [copies for copies, _ in by_block[0]] == [1]:
         point["derivation"] = by_block[0][0][1].derivation
@@ -150,8 +157,8 @@ def _highs(*given: Any) -> Any:
     return highs.solve(*given)
 
 
-def _plan(part: Part, found: Any, is_priced: bool) -> Solution:
-    solution = part.solution(found)
+def _plan(part: Part, has_met_floats: bool, is_priced: bool, found: Any, graph: Any) -> Solution:
+    solution = part.solution(found, *(graph, has_met_floats) * isinstance(part.native, tuple))
     return solution if is_priced else dataclasses.replace(solution, objective=None)
 
 

@@ -139,13 +139,15 @@ class Expectations:
 
 @dataclass(frozen=True)
 class Flaw:
-    """A place where a search's rule is wrong."""
+    """A place where a rule of a `Search` or a `Recurrence` is wrong."""
 
     kind: str
     """``"bound"`` or ``"dominance"``."""
     states: tuple[Any, ...]
     """The state, or the one that was said to dominate and then the other."""
     message: str
+    prices: dict[Hashable, int] | None = field(default=None, repr=False)
+    """For a `Recurrence`, the prices at which the rule fails."""
 
 
 @dataclass(frozen=True)
