@@ -3,14 +3,18 @@
 //! The file is in DIMACS's `.col` format. A row of the matrix is a vertex and a column is a colour;
 //! the orbitope keeps one of the many ways to name the colours. The edges are side constraints.
 //! At the time limit, it gives the best colouring and the bound that it has.
+//!
+//! A second model covers the vertices by stable sets, which are far too many to compile. Its relaxation
+//! is the fractional chromatic number. With a third argument, `fractional`, only that is computed.
 
 use std::collections::BTreeSet;
 use std::process::ExitCode;
 
+use fixedbitset::FixedBitSet as Set;
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
-use hyperdp_core::{Number, Result, Sense, invalid};
+use hyperdp_core::{Arcs, Model, Number, Recurrence, Result, Sense, Variables, invalid};
 use hyperdp_examples::{Words, output, run_for_a_while};
-use hyperdp_mip::{Attached, Constrained, Status};
+use hyperdp_mip::{Attached, Block, Constrained, Linked, Outcome, Status};
 use hyperdp_orbitope::{Kind, Orbitope};
 
 /// Each vertex's neighbours.
@@ -94,6 +98,63 @@ pub(crate) fn color(graph: &Graph) -> Result<(usize, Vec<usize>)> {
     Ok((most, coloring))
 }
 
+/// A stable set costs 1. A state is the vertices that may still join, as bits; the root is `None`.
+pub(crate) fn stable_sets(graph: &Graph) -> Recurrence<'_, impl Model<State = Option<Set>> + Sync> {
+    let neighbours = Vec::from_iter(graph.iter().map(|own| Set::from_iter(own.iter().copied())));
+    let apart = neighbours.clone();
+    let choose = move |state: &Option<Set>, arcs: &mut Arcs<Option<Set>>| {
+        let Some(free) = state else {
+            arcs.arc([Some(Set::from_iter(0..graph.len()))]).cost(1);
+            return;
+        };
+        // Deciding the vertex with the most neighbours leaves the least.
+        let Some(vertex) = free.ones().max_by_key(|&own| free.intersection_count(&apart[own]))
+        else {
+            arcs.arc([]);
+            return;
+        };
+        let mut rest = free.clone();
+        rest.remove(vertex);
+        arcs.arc([Some(rest.clone())]);
+        rest.difference_with(&apart[vertex]);
+        arcs.arc([Some(rest)]).add(vertex, 1);
+    };
+    // At most one end of an edge joins. So each vertex shares what it gains with its neighbours as far as
+    // they have any left, and what is shared counts once.
+    let bound = move |state: &Option<Set>, prices: &[f64]| {
+        let Some(mut left) = state.clone() else {
+            return 1.0 + prices.iter().map(|own| own.min(0.0)).sum::<f64>();
+        };
+        let (mut gains, mut sum) =
+            (Vec::from_iter(prices.iter().map(|price| (-price).max(0.0))), 0.0);
+        let mut order = Vec::from_iter(left.ones());
+        order.sort_by_cached_key(|&own| left.intersection_count(&neighbours[own]));
+        for vertex in order {
+            left.remove(vertex);
+            let mut gain = gains[vertex];
+            sum += gain;
+            for &other in graph[vertex].iter().filter(|&&other| left[other]) {
+                let shared = gain.min(gains[other]);
+                (gain, gains[other]) = (gain - shared, gains[other] - shared);
+            }
+        }
+        -sum
+    };
+    Recurrence::from_fn(None, Variables::indexed("in", graph.len()), choose)
+        .with_bound(bound)
+        .with_cost_step(1)
+}
+
+/// The least weight of stable sets that gives each vertex 1.
+pub(crate) fn fractional(graph: &Graph) -> Result<Outcome> {
+    let (sets, mut rows) = (stable_sets(graph), LinearSystem::default());
+    for name in sets.model().variables().names() {
+        let vertex = rows.add_column(&*name, Column::default());
+        rows.add_row(name, Bounds::at_least(1), [(vertex, Number::ONE)]);
+    }
+    Linked::new([Block::new(&sets, &Sense::Minimize.into()).copies(0..)], &rows)?.relax()
+}
+
 pub(crate) fn read(text: &str) -> Result<Graph> {
     let mut graph = Graph::new();
     for (number, line) in (1..).zip(text.lines()) {
@@ -129,6 +190,15 @@ pub(crate) const SAMPLE: &str =
 fn main() -> ExitCode {
     run_for_a_while(SAMPLE, |text| {
         let graph = read(text)?;
+        let print_fractional = || {
+            let Outcome { status, bound, exact, .. } = fractional(&graph)?;
+            let at_least = if status == Status::Optimal && exact { "" } else { "at least " };
+            println!("the fractional chromatic number is {at_least}{}", bound.unwrap_or_default());
+            Ok(())
+        };
+        if std::env::args().nth(3).is_some_and(|word| word == "fractional") {
+            return print_fractional();
+        }
         let (least, coloring) = color(&graph)?;
         let colors = coloring.iter().copied().max().unwrap_or(0);
         if least < colors {
@@ -145,6 +215,6 @@ fn main() -> ExitCode {
         Attached::new(&side, orbitope.formulation(&Sense::Minimize.into())?.integer()?)?
             .write(output("coloring.lp"))?;
         println!("wrote {}", output("coloring.lp").display());
-        Ok(())
+        print_fractional()
     })
 }

@@ -1,5 +1,6 @@
 //! What the examples share: reading their arguments, and ending with a check and an export.
 
+mod fleet;
 mod tours;
 
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use std::process::ExitCode;
 use std::str::FromStr;
 use std::time::Duration;
 
+pub use fleet::{Fleet, Place};
 use hyperdp_core::file::read_text;
 use hyperdp_core::{Error, Hypergraph, Limits, Number, Objective, Result, Status};
 use hyperdp_mip::Outcome;
@@ -69,6 +71,15 @@ impl<'a> Words<'a> {
             .zip(text.lines())
             .flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
         Self(words.collect::<Vec<_>>().into_iter())
+    }
+
+    /// Leaves out the words up to the end of this line, from 1.
+    fn after_line(self, line: usize) -> Self {
+        Self(Vec::from_iter(self.0.filter(|word| word.0 > line)).into_iter())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.len() == 0
     }
 
     /// The next word, which is to be `what`.

@@ -27,6 +27,8 @@ mod lex_interval;
 mod lot_sizing;
 #[path = "../matrix_chain.rs"]
 mod matrix_chain;
+#[path = "../routing.rs"]
+mod routing;
 #[path = "../symresack.rs"]
 mod symresack;
 #[path = "../tsptw.rs"]
@@ -38,6 +40,8 @@ mod two_stage;
 
 #[path = "examples/linked.rs"]
 mod linked;
+#[path = "examples/priced.rs"]
+mod priced;
 #[path = "examples/relatives.rs"]
 mod relatives;
 #[path = "examples/tours.rs"]
