@@ -25,6 +25,7 @@ import numpy as np
 import plain
 import pruning
 import release
+import routing
 import search
 from measure import (
     DATA,
@@ -306,6 +307,9 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         plain.plain,
         plain.tardiness,
         plain.rostering,
+        routing.solomon,
+        routing.cvrp,
+        routing.mycielski,
         release.regression,
         release.builds,
         pricing,
