@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import statistics
 import subprocess
 import time
@@ -27,9 +26,10 @@ def by_baldes(path: Path, answer: dict[str, str]) -> float | None:
     except subprocess.TimeoutExpired:
         return None
     spent = time.perf_counter() - start
-    assert re.search(rf"\b{re.escape(answer['optimum'].removesuffix('.0'))}\b", done.stdout), (
-        done.stdout
-    )
+    found = dict(word.split("=") for word in done.stdout.splitlines()[0].split())
+    if found["status"] != "Optimal":
+        return None
+    assert Fraction(found["incumbent"]) == Fraction(answer["optimum"]), found
     return spent
 
 

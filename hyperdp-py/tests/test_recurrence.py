@@ -98,7 +98,7 @@ def test_the_fractional_chromatic_number_of_a_mycielski_graph():
 
 
 def test_an_audit_names_the_states_and_the_prices():
-    drive, rules, _ = vehicle(1, 5)
+    drive, rules, _ = vehicle(0, 5)
     assert Recurrence((0, 0, 0), drive, **rules).audit() is None
     flaw = Recurrence(
         (0, 0, 0), drive, key=rules["key"], dominates=lambda a, b: a[1] <= b[1]
