@@ -1,5 +1,6 @@
 //! Dynamic programs joined by linear rows: several [`Linked`] blocks, or one model that is
-//! [`Constrained`]. A formulation can also be [`Attached`] to someone else's model.
+//! [`Constrained`]. A compact model can be [`Decomposed`] into such blocks, and a formulation can be
+//! [`Attached`] to someone else's model.
 //!
 //! Floats guide the search, and every verdict is proved in exact arithmetic unless its [`Outcome`]
 //! says otherwise.
@@ -29,6 +30,7 @@ mod backend;
 mod block;
 mod constrained;
 mod cut;
+mod decomposed;
 mod file;
 mod layout;
 mod linked;
@@ -49,6 +51,7 @@ pub use backend::{Answer, MipSolver, SOLVER, SolverOptions, solve_linear};
 pub use block::Block;
 pub use constrained::Constrained;
 pub use cut::Cut;
+pub use decomposed::{Approach, Decomposed, Decomposition, EqualBlocks};
 pub use file::{BlocksFile, Listed};
 pub use hyperdp_core::Status;
 pub use linked::Linked;

@@ -52,9 +52,9 @@ use crate::{outside, search};
 /// # Ok::<(), hyperdp_core::Error>(())
 /// ```
 pub struct Linked<'a> {
-    layout: Layout<'a>,
+    pub(crate) layout: Layout<'a>,
     strategy: Strategy,
-    start: Option<Start>,
+    pub(crate) start: Option<Start>,
     gap: f64,
     progress: Option<Box<ProgressFn<'a>>>,
     log: Option<Box<LogFn<'a>>>,

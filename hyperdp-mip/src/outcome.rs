@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense, Status};
+use hyperdp_core::linear::LinearSystem;
+use hyperdp_core::{Derivation, Hypergraph, Number, Result, Sense, Status, invalid};
 
 use crate::stats::Stats;
 
@@ -180,6 +181,22 @@ impl Start {
     pub fn value(mut self, name: impl Into<String>, value: impl Into<Number>) -> Self {
         self.values.push((name.into(), value.into()));
         self
+    }
+
+    /// Its values as a point of a system, with 0 for the others.
+    pub(crate) fn point_of(self, system: &LinearSystem) -> Result<Vec<Number>> {
+        let places = foldhash::HashMap::from_iter(system.column_names().iter().zip(0..));
+        let mut point = vec![Number::ZERO; system.columns().len()];
+        if !self.plans.is_empty() {
+            invalid!("the start of a system has values, and no plans");
+        }
+        for (name, value) in self.values {
+            let Some(&place) = places.get(&name) else {
+                invalid!("the start sets `{name}`, which is no variable")
+            };
+            point[place] = value;
+        }
+        Ok(point)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod constrained;
 mod cuts;
+mod decomposed;
 mod elimination;
 mod linked;
 mod meaning;
