@@ -104,6 +104,8 @@ impl Incidence {
                         for (_, &edge) in
                             group.iter().zip(edges).filter(|edge| sketch & !edge.0 == 0)
                         {
+                            // With many inequalities the sketches fill up, and this is most of the work.
+                            work += tight.len();
                             if bits::both(tight, theirs)
                                 .zip(&self.of_ray[edge])
                                 .all(|(a, b)| a & !b == 0)
