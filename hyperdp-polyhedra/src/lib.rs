@@ -25,6 +25,7 @@ mod lines;
 mod polyhedron;
 mod region;
 mod separate;
+mod symmetry;
 mod unimodular;
 
 pub use description::Description;
@@ -33,4 +34,5 @@ pub use integrality::{Conflict, Integrality, Method, Proof, Structure, Verdict, 
 pub use polyhedron::{Generators, Inequality, Polyhedron};
 pub use region::{Comparison, Region, against, hull};
 pub use separate::{Separation, separate};
+pub use symmetry::{Class, Classes, Symmetry};
 pub use unimodular::{Line, Piece, PieceKind, Unimodularity, unimodular};

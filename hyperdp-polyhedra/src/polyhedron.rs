@@ -6,6 +6,7 @@ use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, invalid};
 
 use crate::cone::{Cone, Sides, Vector, combine, negated, primitive};
+use crate::symmetry::{self, Given};
 
 /// `coefficients · x <= rhs`, in coprime integers. Among equations it stands for equality.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +27,10 @@ impl Inequality {
 
     pub(crate) fn to_row(&self) -> Vector {
         with_lead(self.rhs.clone(), negated(&self.coefficients))
+    }
+
+    pub(crate) fn display_equation(&self, names: &[String]) -> String {
+        format!("{} = {}", sum_text(&self.coefficients, names), self.rhs)
     }
 
     /// The inequality as a person would write it, such as `2 x - y <= 3` or `x >= 0`.
@@ -99,6 +104,11 @@ impl Generators {
         points.chain(self.rays.iter().map(|ray| with_lead(Number::ZERO, ray.clone())))
     }
 
+    pub(crate) fn as_polytope(&self) -> Option<Given<'_>> {
+        let is_bounded = self.rays.iter().chain(&self.lines).flatten().all(Number::is_zero);
+        is_bounded.then_some(Given::Points(&self.points))
+    }
+
     pub(crate) fn line_rows(&self) -> Vec<Vector> {
         self.lines.iter().map(|line| with_lead(Number::ZERO, line.clone())).collect()
     }
@@ -126,6 +136,12 @@ pub(crate) fn with_lead(lead: Number, mut rest: Vector) -> Vector {
 /// The cone of all `(t, t·x)` with `t >= 0` and `x` in `system`, and its directions at `t = 0`: one
 /// that has the equations alone, and the inequalities to add to it.
 pub(crate) fn cone_over(system: &LinearSystem, budget: u64) -> Result<(Cone, Vec<Vector>)> {
+    let (equations, inequalities) = homogeneous(system, budget)?;
+    Ok((Cone::new(system.column_count() + 1, equations, budget)?, inequalities))
+}
+
+/// That cone's equations and inequalities.
+pub(crate) fn homogeneous(system: &LinearSystem, budget: u64) -> Result<Sides> {
     let width = system.column_count() + 1;
     let dense = 32 * width as u128 * (width + system.row_count()) as u128;
     Limits::current().require("listing vertices", dense)?;
@@ -160,15 +176,36 @@ pub(crate) fn cone_over(system: &LinearSystem, budget: u64) -> Result<(Cone, Vec
     }
     // Lexicographic order tends to keep the cones on the way small.
     inequalities[1..].sort();
-    Ok((Cone::new(width, equations, budget)?, inequalities))
+    Ok((equations, inequalities))
+}
+
+/// Once the cone has taken twenty times as long as finding the group would, that is tried. If it is large, the
+/// result comes from its classes, and the cone is left unfinished.
+fn add_all(
+    cone: &mut Cone,
+    rows: Vec<Vector>,
+    names: &[String],
+    mut given: Option<Given<'_>>,
+) -> Result<Option<Polyhedron>> {
+    let cost = symmetry::cost(rows.len(), names.len() + 1, matches!(given, Some(Given::Rows(_))));
+    for row in rows {
+        if let Some(given) = given.take_if(|_| cone.effort.spent / 20 > cost)
+            && let whole @ Some(_) = symmetry::expanded(names, given, u64::MAX)?
+        {
+            return Ok(whole);
+        }
+        cone.add(row)?;
+    }
+    Ok(None)
 }
 
 impl Polyhedron {
     /// Lists the vertices of a system's relaxation, and its facets.
     pub fn from_system(system: &LinearSystem) -> Result<Self> {
         let (mut cone, inequalities) = cone_over(system, u64::MAX)?;
-        inequalities.into_iter().try_for_each(|inequality| cone.add(inequality).map(drop))?;
-        Self::from_cone_over(system.column_names().to_vec(), cone)
+        let names = system.column_names();
+        let symmetric = add_all(&mut cone, inequalities, names, Some(Given::Rows(system)))?;
+        symmetric.map_or_else(|| Self::from_cone_over(names.to_vec(), cone), Ok)
     }
 
     /// From the cone whose generators are the polyhedron's.
@@ -184,8 +221,8 @@ impl Polyhedron {
         rows.sort();
         rows.dedup();
         let mut valid = Cone::new(generators.names.len() + 1, generators.line_rows(), u64::MAX)?;
-        rows.into_iter().try_for_each(|row| valid.add(row).map(drop))?;
-        Self::from_valid_inequalities(generators.names.clone(), valid)
+        let symmetric = add_all(&mut valid, rows, &generators.names, generators.as_polytope())?;
+        symmetric.map_or_else(|| Self::from_valid_inequalities(generators.names.clone(), valid), Ok)
     }
 
     /// From the cone whose constraints are the polyhedron's generators.
@@ -194,7 +231,7 @@ impl Polyhedron {
         Ok(Self::new(names, constraints, generators))
     }
 
-    fn new(names: Vec<String>, constraints: Sides, generators: Sides) -> Self {
+    pub(crate) fn new(names: Vec<String>, constraints: Sides, generators: Sides) -> Self {
         let ((equations, facets), (lines, rays)) = (reduced(constraints), reduced(generators));
         let (points, rays): (Vec<Vector>, Vec<Vector>) =
             rays.into_iter().partition(|ray| !ray[0].is_zero());
@@ -268,7 +305,7 @@ impl Polyhedron {
 
 /// Puts the linear part in reduced echelon form, from the last variable back, and clears its pivots
 /// from the rest. Equal cones then have equal sides.
-fn reduced((mut pending, mut rest): Sides) -> Sides {
+pub(crate) fn reduced((mut pending, mut rest): Sides) -> Sides {
     let mut linear: Vec<Vector> = Vec::new();
     for pivot in (0..pending.first().map_or(0, Vec::len)).rev() {
         let Some(at) = pending.iter().position(|row| !row[pivot].is_zero()) else { continue };
@@ -290,9 +327,7 @@ fn reduced((mut pending, mut rest): Sides) -> Sides {
 impl fmt::Display for Polyhedron {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = &self.generators.names;
-        self.equations.iter().try_for_each(|equation| {
-            writeln!(f, "{} = {}", sum_text(&equation.coefficients, names), equation.rhs)
-        })?;
+        self.equations.iter().try_for_each(|own| writeln!(f, "{}", own.display_equation(names)))?;
         self.inequalities().iter().try_for_each(|facet| writeln!(f, "{}", facet.display(names)))
     }
 }
