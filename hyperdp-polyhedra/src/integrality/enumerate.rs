@@ -7,7 +7,11 @@ use super::lattice::Lattice;
 use super::{Finding, Structure, Witness};
 use crate::cone::{Cone, Vector, negated};
 use crate::polyhedron::{cone_over, with_lead};
+use crate::symmetry::{self, Given};
 use crate::{Generators, Polyhedron};
+
+/// With no limit on effort, enumeration is taken to last for this many word operations.
+const SYMMETRY_BUDGET: u64 = 100_000_000_000;
 
 fn lattice<'a>(required: &[bool], lines: impl Iterator<Item = &'a [Number]>) -> Result<Lattice> {
     Lattice::new(required, lines.map(|line| line.iter().cloned().enumerate().collect()))
@@ -70,9 +74,36 @@ pub(super) fn of_generators(generators: &Generators) -> Result<Option<Witness>> 
     if generators.points.iter().flatten().all(Number::is_integer) {
         return Ok(None);
     }
-    let Polyhedron { generators, facets, .. } = Polyhedron::from_generators(generators)?;
-    let required = vec![true; generators.names.len()];
-    let lattice = lattice(&required, generators.lines.iter().map(Vec::as_slice))?;
+    fractional_vertex(
+        &Polyhedron::from_generators(generators)?,
+        &vec![true; generators.names.len()],
+    )
+}
+
+/// The same as [`of_system`], class by class, if the system is bounded and has a large group.
+pub(super) fn up_to_symmetry(
+    system: &LinearSystem,
+    required: &[bool],
+    budget: u64,
+) -> Result<Option<Finding>> {
+    let (rows, length) =
+        (2 * system.columns().len() + system.rows().len(), system.columns().len() + 1);
+    // It must cost little beside the enumeration that follows if there is no group.
+    if symmetry::cost(rows, length, true) > budget.min(SYMMETRY_BUDGET) / 20 {
+        return Ok(None);
+    }
+    let Some(whole) = symmetry::expanded(system.column_names(), Given::Rows(system), budget)?
+    else {
+        return Ok(None);
+    };
+    let integral =
+        Finding::Integral(Vec::new(), Structure::Vertices(whole.generators.points.len()));
+    Ok(Some(fractional_vertex(&whole, required)?.map_or(integral, Finding::Fractional)))
+}
+
+fn fractional_vertex(polyhedron: &Polyhedron, required: &[bool]) -> Result<Option<Witness>> {
+    let Polyhedron { generators, facets, .. } = polyhedron;
+    let lattice = lattice(required, generators.lines.iter().map(Vec::as_slice))?;
     Ok(generators.points.iter().find(|point| !lattice.meets(point)).map(|point| {
         let lifted = with_lead(Number::ONE, point.clone());
         let tight: Vec<_> =

@@ -6,6 +6,7 @@ mod enumerate;
 mod flow;
 mod implied;
 mod lattice;
+mod lift;
 mod network;
 mod part;
 mod recognize;
@@ -121,7 +122,13 @@ fn decide(system: &LinearSystem, seed: u64) -> Result<Verdict> {
         return Err(obstacle.expect("enumeration decides unless it meets a limit"));
     };
     // The verdict goes by the most general method that it needed.
-    let ranks = [Method::Enumeration, Method::Decomposition, Method::Network, Method::Flow];
+    let ranks = [
+        Method::Enumeration,
+        Method::Hypergraph,
+        Method::Decomposition,
+        Method::Network,
+        Method::Flow,
+    ];
     let method = ranks.into_iter().find(|&method| proofs.iter().any(|own| own.method == method));
     Ok(Verdict {
         proofs,
@@ -152,7 +159,7 @@ fn proof(
                 }
             }
         }
-        Structure::Vertices(_) | Structure::Continuous => {}
+        Structure::Vertices(_) | Structure::Lift(_) | Structure::Continuous => {}
     }
     Proof { method, shape: (place.rows.len(), place.columns.len()), defined, structure }
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use hyperdp_core::linear::{LinearModel, LinearSystem};
 use hyperdp_core::{Error, Limits, Number, Result};
 
+use super::lift::{self, Lift};
 use super::standard::{Range, Standard};
 use super::walk::VertexWalk;
 use super::{Conflict, Finding, Method, Structure, Witness, enumerate, network, recognize};
@@ -13,6 +14,9 @@ use crate::lines::Component;
 
 /// Without a time limit, a method gives up after this many word operations: some seconds.
 const BUDGET: u64 = 5_000_000_000;
+
+/// With more variables than this, the vertices are seldom few enough to list at once.
+const FEW: usize = 40;
 
 /// What a method found, and the name that it goes by.
 pub(super) type Outcome = Result<Option<(Method, Finding)>>;
@@ -23,17 +27,25 @@ pub(super) const QUICK: &[fn(&mut Part<'_>) -> Outcome] = &[
     |part| part.unimodular(BUDGET / 50),
     |part| part.feasibility(),
     |part| part.search(20),
+    |part| if part.required.len() > FEW { part.lift(BUDGET / 5) } else { Ok(None) },
     |part| part.enumerate(BUDGET / 5),
 ];
 
 /// Longer tries. Enumeration is last because it may take all the time there is.
 pub(super) const PATIENT: &[fn(&mut Part<'_>) -> Outcome] = &[
     |part| part.unimodular(BUDGET),
+    |part| part.lift(BUDGET),
     |part| part.search(2000),
     |part| {
-        part.enumerate(if Limits::current().time_left().is_some() { u64::MAX } else { 4 * BUDGET })
+        let found = enumerate::up_to_symmetry(part.system, &part.required, last_budget())?;
+        Ok(found.map(|found| (Method::Enumeration, found)))
     },
+    |part| part.enumerate(last_budget()),
 ];
+
+fn last_budget() -> u64 {
+    if Limits::current().time_left().is_some() { u64::MAX } else { 4 * BUDGET }
+}
 
 pub(super) struct Part<'a> {
     system: &'a LinearSystem,
@@ -133,6 +145,24 @@ impl<'a> Part<'a> {
     fn search(&mut self, attempts: usize) -> Outcome {
         let witness = self.searcher()?.run(attempts)?;
         Ok(witness.map(|witness| (Method::VertexWalk, Finding::Fractional(witness))))
+    }
+
+    fn lift(&mut self, budget: u64) -> Outcome {
+        let is_whole = !self.required.contains(&false);
+        let found = match is_whole
+            .then(|| lift::decide(self.system, budget as usize))
+            .transpose()?
+            .flatten()
+        {
+            Some(Lift::Everywhere(arcs)) => {
+                Some(Finding::Integral(Vec::new(), Structure::Lift(arcs)))
+            }
+            Some(Lift::NotAt(basis)) => {
+                self.searcher()?.witness_at(&basis)?.map(Finding::Fractional)
+            }
+            None => None,
+        };
+        Ok(found.map(|found| (Method::Hypergraph, found)))
     }
 
     fn enumerate(&self, budget: u64) -> Outcome {

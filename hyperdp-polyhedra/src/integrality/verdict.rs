@@ -39,6 +39,8 @@ pub enum Method {
     None,
     /// Seymour's decomposition shows the matrix to be totally unimodular.
     Decomposition,
+    /// The hypergraph of the integer points, whose flows are affine functions of the point.
+    Hypergraph,
 }
 
 /// A fractional vertex, with the proof that it is one.
@@ -83,6 +85,8 @@ pub enum Structure {
     Vertices(usize),
     /// It has a point, and no variable that must be an integer.
     Continuous,
+    /// Each of its points lifts to a flow in the hypergraph of its integer points, which has this many arcs.
+    Lift(usize),
 }
 
 /// The result of [`check`](crate::check).
@@ -124,6 +128,7 @@ impl fmt::Display for Method {
             Self::Decomposition => "unimodular-decomposition",
             Self::VertexWalk => "vertex-search",
             Self::Enumeration => "enumeration",
+            Self::Hypergraph => "hypergraph",
             Self::None => "none",
         })
     }

@@ -172,6 +172,12 @@ impl<'a> VertexWalk<'a> {
             .any(|column| self.required[column] && is_fractional(self.floating.value(column)))
     }
 
+    /// The vertex of a basis, if it is fractional.
+    pub(super) fn witness_at(&mut self, basis: &[BasisStatus]) -> Result<Option<Witness>> {
+        self.floating.set_basis(basis);
+        Ok(self.face()?.filter(|face| !face.1).map(|face| face.0))
+    }
+
     /// A minimal face near the float basis, and whether it holds an integer point.
     pub(super) fn face(&mut self) -> Result<Option<(Witness, bool)>> {
         let Some((mut exact, true)) = self.settle()? else { return Ok(None) };

@@ -1,9 +1,9 @@
-//! The integer points of a linear system, by branch and bound.
+//! The integer points of a linear system: as a hypergraph if it is narrow, and else by branch and bound.
 //!
 //! Floats choose where to branch. A node closes only on an exact solve.
 
-use hyperdp_core::linear::{Bounds, LinearSystem};
-use hyperdp_core::{Limits, Number, Result, invalid};
+use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
+use hyperdp_core::{Error, Hypergraph, Limits, Number, Result, invalid};
 use hyperdp_simplex::Outcome;
 
 use super::growth::Source;
@@ -14,6 +14,29 @@ use crate::polyhedron::with_lead;
 
 /// Listing gives up after this many nodes: some seconds.
 const MAX_NODES: usize = 300_000;
+
+/// With more arcs than this for each nonzero, a sweep is slower than a branch and bound is likely to be.
+const ARCS_PER_NONZERO: usize = 2000;
+
+/// The hypergraph of a system's integer points, if all its variables are bounded integers and it is narrow.
+pub(crate) fn compiled(system: &LinearSystem) -> Result<Option<Hypergraph>> {
+    if required_columns(system).contains(&false) {
+        return Ok(None);
+    }
+    // Its names may be empty, or repeat.
+    let mut integers = LinearSystem::default();
+    for (at, column) in system.columns().iter().enumerate() {
+        integers.add_column(format!("x{at}"), Column::new(column.bounds.clone(), 0, true));
+    }
+    for (terms, bounds) in system.row_terms().into_iter().zip(system.rows()) {
+        integers.add_row("", bounds.clone(), terms);
+    }
+    let most = ARCS_PER_NONZERO * (system.nonzero_count() + system.column_count());
+    match hyperdp_rows::try_compile(&integers, &mut (20 * most as u64).min(200_000_000)) {
+        Err(Error::Invalid(_)) => Ok(None),
+        graph => Ok(graph?.filter(|graph| graph.arc_count() <= most)),
+    }
+}
 
 pub(super) struct IntegerPoints<'a> {
     relaxed: LpPoints<'a>,

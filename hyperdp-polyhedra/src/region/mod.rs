@@ -12,13 +12,15 @@ use std::collections::HashMap;
 pub use against::Comparison;
 use growth::Source;
 use hyperdp_core::linear::LinearSystem;
-use hyperdp_core::{Number, Oracle, Result, invalid};
+use hyperdp_core::{Error, Number, Oracle, Result, invalid};
 use integer::IntegerPoints;
+pub(crate) use integer::compiled;
 use model::ModelPoints;
 pub(crate) use model::lowest;
 use projection::LpPoints;
 
-use crate::{Description, Generators, Polyhedron};
+use crate::symmetry::{Given, Side};
+use crate::{Classes, Description, Generators, Polyhedron, Symmetry};
 
 /// A set whose convex hull is wanted: the points of a dynamic program or of a polyhedron, perhaps
 /// only the integer ones, and perhaps in only some of their variables.
@@ -126,9 +128,7 @@ impl<'a> Region<'a> {
             Set::Model(model) => {
                 growth::hull(names, &mut ModelPoints::new(model, kept).compiled()?)
             }
-            _ if self.is_integer => {
-                growth::hull(names, &mut IntegerPoints::new(&*self.system()?, kept)?)
-            }
+            _ if self.is_integer => growth::hull(names, &mut *self.source()?),
             Set::System(system) if self.is_projected => projection::project(system, kept),
             Set::System(system) => Polyhedron::from_system(system),
             Set::Generators(all) if self.is_projected => {
@@ -142,6 +142,53 @@ impl<'a> Region<'a> {
         }
     }
 
+    /// The group of a polytope, and its facets and vertices up to that group.
+    ///
+    /// It works class by class, so there may be far more than [`hull`](Self::hull) could list. At a limit on time or
+    /// memory it gives the classes so far, as [incomplete](Classes::incomplete).
+    ///
+    /// ```
+    /// use hyperdp_polyhedra::{Description, Format, Region, Symmetry};
+    ///
+    /// let bricks = "Subject To\n x <= 1\n y <= 1\n z <= 5\nEnd";
+    /// let brick = Description::parse(bricks, Format::Lp)?;
+    /// let affine = Region::of(&brick).classes(&Symmetry::Affine)?;
+    /// assert_eq!((affine.to_string(), affine.group_order), ("6 like x >= 0\n".into(), 48.into()));
+    /// assert_eq!(Region::of(&brick).classes(&Symmetry::Variables)?.facets.len(), 4);
+    /// # Ok::<(), hyperdp_core::Error>(())
+    /// ```
+    pub fn classes(&self, symmetry: &Symmetry) -> Result<Classes> {
+        let of_points = |points: Option<Vec<Vec<Number>>>| match points
+            .map(|own| Side::new(Given::Points(&own)))
+        {
+            None | Some(Err(Error::Unsupported(_))) => {
+                let all = self.hull()?.generators;
+                Side::require_bounded(all.as_polytope().is_some())?;
+                Side::new(Given::Vertices(&all.points))
+            }
+            Some(side) => side,
+        };
+        let side = match self.set {
+            Set::Model(model) => {
+                of_points(ModelPoints::new(model, &self.kept).compiled()?.points()?)
+            }
+            _ if self.is_integer => of_points(self.source()?.points()?),
+            Set::System(system) if !self.is_projected => Side::new(Given::Rows(system)),
+            Set::System(_) => of_points(None),
+            Set::Generators(all) => {
+                all.validate()?;
+                let short =
+                    |long: &Vec<Number>| self.kept.iter().map(|&at| long[at].clone()).collect();
+                of_points(all.as_polytope().map(|_| all.points.iter().map(short).collect()))
+            }
+        };
+        let side = side.map_err(|error| match error {
+            Error::Unsupported(cause) => Error::Invalid(cause),
+            other => other,
+        });
+        Classes::of(self.names.clone(), side?, symmetry)
+    }
+
     fn system(&self) -> Result<Cow<'a, LinearSystem>> {
         Ok(match self.set {
             Set::System(system) => Cow::Borrowed(system),
@@ -153,7 +200,13 @@ impl<'a> Region<'a> {
     fn source(&self) -> Result<Box<dyn Source + '_>> {
         Ok(match self.set {
             Set::Model(model) => Box::new(ModelPoints::new(model, &self.kept)),
-            _ if self.is_integer => Box::new(IntegerPoints::new(&*self.system()?, &self.kept)?),
+            _ if self.is_integer => {
+                let system = self.system()?;
+                match compiled(&system)? {
+                    Some(graph) => Box::new(ModelPoints::of_graph(graph, &self.kept)),
+                    None => Box::new(IntegerPoints::new(&system, &self.kept)?),
+                }
+            }
             _ => Box::new(LpPoints::new(&*self.system()?, &self.kept)),
         })
     }

@@ -11,7 +11,7 @@ use crate::polyhedron::with_lead;
 const MAX_LISTED: usize = 1_000_000;
 
 pub(super) struct ModelPoints<'a> {
-    model: &'a dyn Oracle,
+    model: Option<&'a dyn Oracle>,
     /// It answers many small questions sooner than a tuned path does.
     graph: Option<Cow<'a, Hypergraph>>,
     kept: &'a [usize],
@@ -20,13 +20,22 @@ pub(super) struct ModelPoints<'a> {
 
 impl<'a> ModelPoints<'a> {
     pub(super) fn new(model: &'a dyn Oracle, kept: &'a [usize]) -> Self {
-        Self { model, graph: None, kept, variables: model.variables().len() }
+        Self { model: Some(model), graph: None, kept, variables: model.variables().len() }
+    }
+
+    pub(super) fn of_graph(graph: Hypergraph, kept: &'a [usize]) -> Self {
+        Self {
+            model: None,
+            variables: graph.variables().len(),
+            graph: Some(Cow::Owned(graph)),
+            kept,
+        }
     }
 
     pub(super) fn compiled(self) -> Result<Self> {
-        match self.model.hypergraph() {
-            Err(Error::Unsupported(_)) => Ok(self),
-            graph => Ok(Self { graph: Some(graph?), ..self }),
+        match self.model.map(Oracle::hypergraph) {
+            None | Some(Err(Error::Unsupported(_))) => Ok(self),
+            Some(graph) => Ok(Self { graph: Some(graph?), ..self }),
         }
     }
 
@@ -39,7 +48,8 @@ impl Source for ModelPoints<'_> {
     fn violator(&mut self, row: &[Number]) -> Result<Option<Vector>> {
         let mut costs = vec![Number::ZERO; self.variables];
         self.kept.iter().zip(&row[1..]).for_each(|(&at, cost)| costs[at] = cost.clone());
-        let worst = lowest(self.graph.as_deref().map_or(self.model, |graph| graph), &costs)?;
+        let model = self.graph.as_deref().map(|graph| graph as _).or(self.model);
+        let worst = lowest(model.expect("it has one or the other"), &costs)?;
         let point = worst.map(|worst| with_lead(Number::ONE, self.projected(&worst)));
         Ok(point.filter(|point| Number::dot(row, point).signum() < 0))
     }

@@ -272,7 +272,8 @@ fn a_conflict_says_whether_rounding_would_explain_it() {
 #[test]
 fn what_no_method_can_decide_is_undecided() {
     // The last row is implied, but it hides the structure.
-    let system = lp(&format!("Subject To\n{} 2 x0 + 3 x30 <= 5\nEnd", triples()));
+    let system =
+        lp(&format!("Subject To\n{} 2 x0 + 3 x30 <= 10\nEnd", triples().replace("<= 1", "<= 2")));
     let verdict =
         Limits::current().with_time(Duration::from_millis(300)).run(|| check(&system, 0)).unwrap();
     assert_eq!((verdict.status, verdict.witness), (Undecided, None));
