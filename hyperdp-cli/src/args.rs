@@ -44,6 +44,7 @@ pub(crate) enum Verb {
     #[command(after_help = "Examples:
   hyperdp solve lexmat --costs costs.csv --bound 3
   hyperdp solve model.json --best 5
+  hyperdp solve packing.lp --blocks packing.dec
   hyperdp solve lexmat --costs costs.csv --bound 3 --subject-to budget.lp
   hyperdp solve bins.json --subject-to demand.lp --gap 1%")]
     Solve(Solve),
@@ -63,7 +64,7 @@ pub(crate) enum Verb {
   hyperdp export lexmat --rows 6 --cols 3 --bound 3 --integer --into budget.lp -o merged.mps
   hyperdp export lexmat --rows 2000 --cols 64 --bound 2000")]
     Export(Export),
-    /// Count the derivations; for the built-in models, the matrices
+    /// Count the derivations; for the built-in models the matrices, and for an LP or MPS file the integer points
     #[command(after_help = "Example:\n  hyperdp count orbitope --rows 4 --cols 3")]
     Count(ModelArgs),
     /// Draw random solutions
@@ -76,6 +77,7 @@ pub(crate) enum Verb {
   hyperdp hull orbitope --rows 3 --cols 2 -o hull.ine
   hyperdp hull orbitope --rows 3 --cols 2 --against hull.ine
   hyperdp hull hull.ine -o hull.ext
+  hyperdp hull orbitope --rows 3 --cols 3 --classes
   hyperdp hull triangle.lp --project a,b
   hyperdp hull triangle.lp --integer --against triangle.lp")]
     Hull(Hull),
@@ -128,7 +130,7 @@ impl Common {
 
 #[derive(Args, Clone)]
 pub(crate) struct ModelArgs {
-    /// `lexmat`, `orbitope`, a .json or .hdp hypergraph, for solve and export a .json blocks file, or for check and hull a .lp, .mps, .ine or .ext file
+    /// `lexmat`, `orbitope`, a .json or .hdp hypergraph, a .lp or .mps file, for solve and export a .json blocks file, or for check and hull a .ine or .ext file
     pub(crate) model: PathBuf,
     /// A table of costs, as text or a workbook, which also gives the shape; for a hypergraph, name,value rows. `-` is standard input
     #[arg(long, value_name = "FILE", help_heading = "Model")]
@@ -267,10 +269,13 @@ pub(crate) struct Solve {
     /// Also meet the rows and bounds of an LP or MPS file, and add its objective
     #[arg(long, value_name = "FILE", conflicts_with = "certificate")]
     pub(crate) subject_to: Option<PathBuf>,
-    /// With --subject-to or a blocks file, give the bound over the convex hulls, the duals and the columns
+    /// For an LP or MPS file, the rows of its blocks, as GCG lists them [default: they are found]
+    #[arg(long, value_name = "FILE.dec")]
+    pub(crate) blocks: Option<PathBuf>,
+    /// With rows or blocks, give the bound over the convex hulls, the duals and the columns
     #[arg(long)]
     pub(crate) relax: bool,
-    /// With --subject-to or a blocks file, how to search [default: auto]
+    /// With rows or blocks, how to search [default: auto]
     #[arg(long)]
     pub(crate) strategy: Option<Strategy>,
     /// Stop once the bound is this near to the best solution, such as 0.01 or 1%
@@ -351,6 +356,12 @@ pub(crate) struct Hull {
     /// Test whether this file describes the hull
     #[arg(long, value_name = "FILE", conflicts_with = "output")]
     pub(crate) against: Option<PathBuf>,
+    /// List one facet and one vertex of each class under the polytope's symmetries
+    #[arg(long, conflicts_with_all = ["output", "against"])]
+    pub(crate) classes: bool,
+    /// With --classes: `affine`, `variables` for their permutations alone, or a file with a permutation on each line, such as (a b)(c d) [default: affine]
+    #[arg(long, value_name = "NAME|FILE", requires = "classes")]
+    pub(crate) group: Option<PathBuf>,
     /// Keep only these variables, separated by commas; * matches anything
     #[arg(long, value_name = "NAMES")]
     pub(crate) project: Vec<String>,

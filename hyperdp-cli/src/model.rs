@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use hyperdp_core::file::{format_extension, read_bytes, read_text};
+use hyperdp_core::linear::LinearSystem;
 use hyperdp_core::{Error, Hypergraph, Objective, Oracle, Result, Sense, invalid};
 use hyperdp_lexmat::{Compact, Lexmat, Recurrence};
 use hyperdp_mip::BlocksFile;
 use hyperdp_orbitope::Orbitope;
-use hyperdp_polyhedra::{Format, Reader};
+use hyperdp_polyhedra::{Description, Format, Reader};
 
 use crate::args::{Formulation, ModelArgs};
 use crate::bounds::BoundTables;
@@ -128,13 +129,30 @@ impl ModelArgs {
         }
     }
 
+    /// The LP or MPS file that the MODEL argument names, with `sense` in place of its own.
+    pub(crate) fn system(&self, sense: Option<Sense>) -> Result<LinearSystem> {
+        if !matches!(Format::of(&self.model), Some(Format::Lp | Format::Mps)) {
+            invalid!(
+                "{}: a .ine or .ext file can only be given to check and hull",
+                self.model.display()
+            );
+        }
+        let Description::System(mut system) = self.reader().read(&self.model)? else {
+            unreachable!("only cdd's files hold points")
+        };
+        system.sense = sense.unwrap_or(system.sense);
+        Ok(system)
+    }
+
     /// `sense` overrides a file's own.
     pub(crate) fn load(&self, sense: Option<Sense>) -> Result<(Model, Objective)> {
         match self.source()? {
-            Source::LinearFile => invalid!(
-                "{}: a linear system can only be given to check and hull",
-                self.model.display()
-            ),
+            Source::LinearFile => {
+                let system = self.system(sense)?;
+                let graph = hyperdp_rows::compile(&system)
+                    .map_err(|error| error.at(self.model.display()))?;
+                Ok((Model::Graph(Box::new(graph)), hyperdp_rows::objective(&system)))
+            }
             Source::GraphFile => {
                 let (graph, stored) =
                     Hypergraph::load(&self.model).map_err(|error| self.explain(error))?;

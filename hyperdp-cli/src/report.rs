@@ -218,7 +218,7 @@ pub(crate) fn complain(message: &dyn std::fmt::Display) {
 }
 
 /// A decimal as a JSON number with every digit.
-fn number(value: &Number) -> Value {
+pub(crate) fn number(value: &Number) -> Value {
     value.to_i64().map_or_else(
         || Value::Number(value.to_string().parse().expect("a decimal is valid JSON")),
         Value::from,

@@ -42,6 +42,9 @@ pub(crate) fn hull(args: &Hull) -> Result<Report> {
     if let Some(path) = &args.against {
         return against(&region, &args.model, path);
     }
+    if args.classes {
+        return super::classes::classes(args, &region);
+    }
     let polyhedron = region.hull().map_err(|error| error.at(args.model.model.display()))?;
     let Polyhedron { generators, equations, facets, .. } = &polyhedron;
     let mut report = Report::new(Exit::yes_if(polyhedron.dimension().is_some()));
@@ -77,10 +80,14 @@ fn listed(list: &str) -> impl Iterator<Item = &str> {
 }
 
 fn inequality(report: &mut Report, names: &[String], title: &str, inequality: &Inequality) {
-    let coefficients = object(&nonzeros(names, &inequality.coefficients), fraction);
-    report.line(format!("{title}: {}", inequality.display(names)));
     report
-        .key("inequality", json!({"coefficients": coefficients, "rhs": fraction(&inequality.rhs)}));
+        .line(format!("{title}: {}", inequality.display(names)))
+        .key("inequality", as_json(names, inequality));
+}
+
+pub(super) fn as_json(names: &[String], inequality: &Inequality) -> Value {
+    let coefficients = object(&nonzeros(names, &inequality.coefficients), fraction);
+    json!({"coefficients": coefficients, "rhs": fraction(&inequality.rhs)})
 }
 
 fn against(region: &Region<'_>, args: &ModelArgs, path: &Path) -> Result<Report> {

@@ -133,6 +133,13 @@ fn proofs(report: &mut Report, system: &LinearSystem, proofs: &[Proof]) {
                 "vertices",
                 json!(count),
             ),
+            Structure::Lift(arcs) => (
+                format!(
+                    "each point lifts to a flow in the hypergraph of the integer points, with {arcs} arcs; `export` writes it"
+                ),
+                "arcs",
+                json!(arcs),
+            ),
             _ => ("no variable must be an integer".into(), "continuous", json!(true)),
         };
         if parts.len() < SHOWN {

@@ -6,13 +6,16 @@ use std::time::{Duration, Instant};
 
 use hyperdp_core::linear::{LinearModel, LinearSystem};
 use hyperdp_core::{Number, Objective, Oracle, Result, Sense, Variables};
-use hyperdp_mip::{BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Stats, Status, Usage};
+use hyperdp_mip::{
+    BlocksFile, Constrained, Linked, Outcome, Plan, Progress, Start, Stats, Status, Usage,
+};
 use serde_json::{Value, json};
 
+use super::rows::row_names;
 use super::start::read_start;
 use crate::args::{ModelArgs, Solve, Strategy};
 use crate::model::has_costs;
-use crate::report::{Exit, Report, nonzeros, object};
+use crate::report::{Exit, Report, named, nonzeros, object};
 use crate::rounding::brief;
 use crate::runtime::PLAIN;
 
@@ -90,21 +93,41 @@ fn run(
     blocks: &[(&str, Variables)],
 ) -> Result<(Report, Outcome)> {
     let variables = problem.variables().clone();
+    let start =
+        args.start.as_ref().map(|path| read_start(path, &args.model, &variables, Some(blocks)));
+    let problem = configured(args, problem, sense, start.transpose()?);
+    let outcome = if args.relax { problem.relax() } else { problem.solve() }?;
+    let rows = row_names(rows, &Vec::from_iter(0..rows.row_count()));
+    Ok((reported(args, &outcome, sense, &variables, &rows)?, outcome))
+}
+
+pub(super) fn configured<'a>(
+    args: &Solve,
+    problem: Linked<'a>,
+    sense: Sense,
+    start: Option<Start>,
+) -> Linked<'a> {
     let strategy = match args.strategy.unwrap_or(Strategy::Auto) {
         Strategy::Auto => hyperdp_mip::Strategy::Auto,
         Strategy::Oracle => hyperdp_mip::Strategy::Oracle,
         Strategy::Solver => hyperdp_mip::Strategy::Solver,
     };
     let problem = problem.with_strategy(strategy).with_gap(args.gap.unwrap_or(0.0));
-    let mut problem = match tracing::enabled!(tracing::Level::DEBUG) {
+    let problem = start.into_iter().fold(problem, Linked::with_start);
+    match tracing::enabled!(tracing::Level::DEBUG) {
         true => problem.with_log(|line| tracing::debug!(target: PLAIN, "{line}")),
         false => problem.with_progress(progress(sense)),
-    };
-    if let Some(path) = &args.start {
-        problem = problem.with_start(read_start(path, &args.model, &variables, blocks)?);
     }
-    let outcome = if args.relax { problem.relax() } else { problem.solve() }?;
+}
 
+/// `rows` names those that may have duals.
+pub(super) fn reported(
+    args: &Solve,
+    outcome: &Outcome,
+    sense: Sense,
+    variables: &Variables,
+    rows: &[String],
+) -> Result<Report> {
     let mut report = Report::new(if outcome.status == Status::Limit {
         Exit::Limit
     } else {
@@ -118,17 +141,15 @@ fn run(
     }
     if let Some(best) = &outcome.solution {
         // The file is written even if the time is up.
-        hyperdp_core::Limits::default().run(|| {
-            report.solution(args.output.as_deref(), &variables, &best.point, &best.extra)
-        })?;
+        hyperdp_core::Limits::default()
+            .run(|| report.solution(args.output.as_deref(), variables, &best.point, &best.extra))?;
     }
-    if args.relax && outcome.status == Status::Optimal && outcome.duals.len() == rows.row_count() {
-        let names = (0..rows.row_count()).map(|row| rows.row_name(row).as_str().to_owned());
-        let duals: Vec<_> = names.zip(&outcome.duals).collect();
+    if args.relax && outcome.status == Status::Optimal && outcome.duals.len() == rows.len() {
+        let duals = named(rows, &outcome.duals);
         report.line("duals:").listing(&duals).amounts("duals", |spell| object(&duals, spell));
     }
     report.key("stats", stats(&outcome.stats));
-    Ok((report, outcome))
+    Ok(report)
 }
 
 fn stats(stats: &Stats) -> Value {
@@ -151,7 +172,7 @@ fn stats(stats: &Stats) -> Value {
 }
 
 /// Adds each block's plans.
-fn plans(report: &mut Report, blocks: &[(&str, Variables)], plans: &[Vec<Plan>]) {
+pub(super) fn plans(report: &mut Report, blocks: &[(&str, Variables)], plans: &[Vec<Plan>]) {
     let block = |((name, variables), plans): (&(&str, Variables), &Vec<Plan>)| {
         report.line(format!("{}:", crate::report::printable(name)));
         let solution = |plan: &Plan| {

@@ -1,11 +1,13 @@
 //! One function for each verb, from its arguments to its report.
 
 mod check;
+mod classes;
 mod export;
 mod geometry;
 mod integrality;
 mod linked;
 mod query;
+mod rows;
 mod solve;
 mod start;
 mod tighten;

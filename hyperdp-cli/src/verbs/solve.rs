@@ -5,7 +5,7 @@ use hyperdp_core::{Certificate, Oracle, Result, Sense, invalid};
 use hyperdp_lexmat::Recurrence;
 
 use crate::args::{Engine, Solve, Verify};
-use crate::model::Model;
+use crate::model::{Model, Source};
 use crate::report::{Exit, Report, numbers};
 
 pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
@@ -15,6 +15,15 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
         .filter(|path| !["csv", "txt", ""].contains(&format_extension(path).as_str()))
     {
         invalid!("{}: solve writes a .csv file; export writes the other formats", path.display());
+    }
+    let is_system = args.model.source()? == Source::LinearFile;
+    if is_system && args.best.is_none() && args.certificate.is_none() && args.engine == Engine::Auto
+    {
+        return super::rows::solve(args, sense);
+    } else if args.blocks.is_some() {
+        invalid!(
+            "--blocks takes an LP or MPS file, without --best, --certificate or --engine sweep"
+        );
     }
     if let Some(file) = args.model.blocks()? {
         if args.best.is_some() || args.certificate.is_some() {
@@ -30,7 +39,9 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
     ];
     if let Some((option, _)) = searching.iter().find(|option| option.1 && args.subject_to.is_none())
     {
-        invalid!("{option} needs --subject-to FILE, or a blocks file");
+        invalid!(
+            "{option} needs --subject-to FILE, a blocks file, or an LP or MPS file that is not compiled whole"
+        );
     }
     let (model, objective) = args.model.load(sense)?;
     let variables = model.oracle().variables();
@@ -62,6 +73,9 @@ pub(crate) fn solve(args: &Solve, sense: Option<Sense>) -> Result<Report> {
     let mut report = Report::new(Exit::yes_if(solution.is_some()));
     report.field("status", if solution.is_some() { "optimal" } else { "infeasible" });
     report.amount("objective", solution.as_ref().map(|best| &best.objective));
+    if is_system {
+        report.field("method", "sweep");
+    }
     if let Some(best) = solution {
         if !best.exact {
             tracing::info!(

@@ -11,11 +11,12 @@ use serde_json::Value;
 use crate::args::ModelArgs;
 use crate::table::Dialect;
 
+/// Without `blocks`, only the values count.
 pub(super) fn read_start(
     path: &Path,
     args: &ModelArgs,
     totals: &Variables,
-    blocks: &[(&str, Variables)],
+    blocks: Option<&[(&str, Variables)]>,
 ) -> Result<Start> {
     if format_extension(path) == "json" {
         let document = serde_json::from_str(&read_text(path)?)
@@ -48,13 +49,18 @@ pub(super) fn read_start(
         .fold(Start::default(), |start, (name, value)| start.value(name, value)))
 }
 
-fn from_json(document: &Value, totals: &Variables, blocks: &[(&str, Variables)]) -> Result<Start> {
+fn from_json(
+    document: &Value,
+    totals: &Variables,
+    blocks: Option<&[(&str, Variables)]>,
+) -> Result<Start> {
     if ["blocks", "variables", "matrix"].iter().all(|key| document.get(key).is_none()) {
         invalid!(
             "a starting solution needs `blocks`, `variables` or `matrix`, as solve --json prints them"
         );
     }
-    let (mut start, listed) = (Start::default(), list(&document["blocks"], "`blocks`")?);
+    let listed = if blocks.is_some() { list(&document["blocks"], "`blocks`")? } else { &[] };
+    let (mut start, blocks) = (Start::default(), blocks.unwrap_or_default());
     if !listed.is_empty() && listed.len() != blocks.len() {
         invalid!("it has {} blocks, but the problem has {}", listed.len(), blocks.len());
     }

@@ -11,6 +11,7 @@ mod linked;
 mod matrix_files;
 mod points;
 mod published;
+mod rows;
 mod solvers;
 mod tables;
 mod verbs;

@@ -55,7 +55,7 @@ fn misuse_names_the_cause() {
         ("solve lexmat --costs costs.csv --bound 2 --formulation binarized", "power of two"),
         ("solve orbitope --costs costs.csv --weak", "--weak does not apply"),
         ("solve costs.csv", "after --costs"),
-        ("solve triangle.lp", "only be given to check and hull"),
+        ("solve triangle.lp --best 2", "`a` is continuous"),
         ("export model.json -o model.txt", "must end in"),
         ("export model.json -o model.hdp --integer", "need a .lp or .mps"),
         ("export lexmat --rows 30 --cols 3 --bound 9 -o big.svg", "too large to read"),
