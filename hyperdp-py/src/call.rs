@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::fmt::Debug;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use hyperdp_core::{Error, Limits, Metered, Result};
@@ -73,6 +73,24 @@ pub(crate) fn exception(error: Error) -> PyErr {
         Error::Invalid(_) => PyValueError::new_err(message),
         _ if error.is_limit() => LimitError::new_err(message),
         _ => PyRuntimeError::new_err(message),
+    }
+}
+
+/// The first exception of the user's functions. No more Python is run after it.
+#[derive(Default)]
+pub(crate) struct FirstError(OnceLock<PyErr>);
+
+impl FirstError {
+    pub(crate) fn attempt<T>(&self, work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
+        (!self.is_set()).then(|| Python::attach(work))?.map_err(|raised| self.0.set(raised)).ok()
+    }
+
+    pub(crate) fn is_set(&self) -> bool {
+        self.0.get().is_some()
+    }
+
+    pub(crate) fn finish(&self) -> PyResult<()> {
+        self.0.get().map_or(Ok(()), |raised| Err(Python::attach(|py| raised.clone_ref(py))))
     }
 }
 

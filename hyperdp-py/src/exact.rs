@@ -1,6 +1,6 @@
 //! Exact numbers to and from Python's.
 
-use hyperdp_core::Number;
+use hyperdp_core::{Number, Sense};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -73,6 +73,12 @@ impl<'py> FromPyObject<'_, 'py> for Numbers {
             object.try_iter()?.map(|own| Ok(own?.extract::<Exact>()?.0)).collect::<PyResult<_>>()?
         }))
     }
+}
+
+/// A sum of floats may pass the exact sum of the same decimals, so a fractional bound is loosened.
+pub(crate) fn loosened(bound: f64, sense: Sense) -> f64 {
+    let slack = if bound.fract() == 0.0 { 0.0 } else { 1e-12 * bound.abs().max(1.0) };
+    if sense == Sense::Maximize { bound + slack } else { bound - slack }
 }
 
 /// Positions and values, with zeros left out.

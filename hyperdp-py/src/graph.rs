@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 use crate::call::call;
 use crate::exact::{Exact, Numbers, exact};
 use crate::found::{Found, Trail, found};
+use crate::jit::unpacked;
 use crate::machine::Solvers;
 use crate::objective;
 use crate::state::State;
@@ -105,7 +106,8 @@ impl Graph {
             match (self.graph.state::<State>(state), self.graph.state::<i64>(state)) {
                 (Some(own), _) => Ok(own.1.clone_ref(py)),
                 (_, Some(number)) => number.into_py_any(py),
-                _ => self.graph.state_name(state).into_py_any(py),
+                _ => unpacked(py, &self.graph, state)
+                    .unwrap_or_else(|| self.graph.state_name(state).into_py_any(py)),
             }
         };
         indices.into_iter().map(object).collect()

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use pyo3::types::PyString;
 
 /// How each key prints, with `#2`, `#3` and so on after those that would clash. Strings come first
@@ -32,4 +33,12 @@ fn distinct(mut names: Vec<String>, order: impl IntoIterator<Item = usize>) -> V
         }
     }
     names
+}
+
+/// The number that `numbers` has for a key. A new one gets the next.
+pub(crate) fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize> {
+    let next = numbers.len();
+    numbers
+        .get_item(key)?
+        .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
 }

@@ -9,14 +9,16 @@ use hyperdp_core::{
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyMappingProxy, PyString};
+use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyMappingProxy, PyString, PyTuple};
 
-use crate::call::{exception, limits};
-use crate::exact::{Exact, Numbers};
-use crate::found::found;
+use crate::arc::GivenArc;
+use crate::call::{FirstError, exception, limits};
+use crate::exact::{Exact, Numbers, loosened};
+use crate::found::{Found, found};
 use crate::graph::Graph;
-use crate::names::{member_names, names};
+use crate::names::{names, number};
 use crate::state::State;
+use crate::tagger::Tagger;
 
 /// A root, a function that gives arcs, any that gives tags, and a dict that numbers the variables
 /// and gains those that arcs add to.
@@ -31,12 +33,11 @@ pub(crate) struct Recurrence {
 /// One use of a [`Recurrence`].
 pub(crate) struct Run<'a> {
     given: &'a Recurrence,
-    /// It numbers the members of tags in the order in which they came.
-    elements: Py<PyDict>,
+    tagger: Option<Tagger>,
     /// The variables, if arcs may add to no others.
     fixed: Option<Variables>,
     has_floats: AtomicBool,
-    error: Mutex<Option<PyErr>>,
+    error: FirstError,
 }
 
 /// Any bound, any key and test of dominance, and any step of the costs.
@@ -44,13 +45,6 @@ pub(crate) type Rules = (Option<Py<PyAny>>, Option<[Py<PyAny>; 2]>, Option<Exact
 
 /// Costs, whether to maximise, any bound, and any key and test of dominance.
 type Goal = (Numbers, bool, Option<Py<PyAny>>, Option<[Py<PyAny>; 2]>);
-
-fn number(numbers: &Bound<'_, PyDict>, key: &Bound<'_, PyAny>) -> PyResult<usize> {
-    let next = numbers.len();
-    numbers
-        .get_item(key)?
-        .map_or_else(|| numbers.set_item(key, next).map(|()| next), |known| known.extract())
-}
 
 /// What an arc into `head` adds to the variable `key`, from a number of any type.
 fn whole(amount: &Bound<'_, PyAny>, key: &Bound<'_, PyAny>, head: &State) -> PyResult<i64> {
@@ -75,13 +69,11 @@ fn whole(amount: &Bound<'_, PyAny>, key: &Bound<'_, PyAny>, head: &State) -> PyR
         .ok_or_else(|| PyOverflowError::new_err(format!("{place}, which is beyond 63 bits")))
 }
 
-/// A sum of floats may pass the exact sum of the same decimals, so a fractional float is loosened.
 fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResult<Number> {
     let Ok(float) = given.cast::<PyFloat>().map(|float| float.value()) else {
         return Ok(given.extract::<Exact>()?.0);
     };
-    let slack = if float.fract() == 0.0 { 0.0 } else { 1e-12 * float.abs().max(1.0) };
-    Number::try_from(if maximize { float + slack } else { float - slack }).map_err(|_| {
+    Number::try_from(loosened(float, crate::sense(maximize))).map_err(|_| {
         PyValueError::new_err(format!(
             "the bound on {state:?} is {float}, but must be finite; for a dead end, yield no arcs"
         ))
@@ -91,7 +83,8 @@ fn safe_bound(given: &Bound<'_, PyAny>, state: &State, maximize: bool) -> PyResu
 impl<'a> Run<'a> {
     fn new(py: Python<'_>, given: &'a Recurrence) -> Self {
         let (fixed, has_floats, error) = Default::default();
-        Self { given, elements: PyDict::new(py).unbind(), fixed, has_floats, error }
+        let tagger = given.tag.as_ref().map(|tag| Tagger::new(py, tag.clone_ref(py)));
+        Self { given, tagger, fixed, has_floats, error }
     }
 
     /// One for a block, whose variables are all known.
@@ -102,8 +95,8 @@ impl<'a> Run<'a> {
 
     /// Raises the first exception of the user's functions, or says whether any arc's cost was a float.
     pub(crate) fn finish(&self) -> PyResult<bool> {
-        let error = self.error.lock().expect("nothing panics while it is held").take();
-        error.map_or(Ok(self.has_floats.load(Ordering::Relaxed)), Err)
+        self.tagger.as_ref().map_or(Ok(()), Tagger::finish)?;
+        self.error.finish().map(|()| self.has_floats.load(Ordering::Relaxed))
     }
 
     fn number(&self, key: &Bound<'_, PyAny>, head: &State) -> PyResult<usize> {
@@ -138,41 +131,67 @@ impl<'a> Run<'a> {
             if must_stop(arcs)? {
                 break;
             }
-            let Some(tails) = arc.getattr_opt(pyo3::intern!(py, "tails"))? else {
+            if let Ok(own) = arc.cast_exact::<GivenArc>() {
+                self.take(py, &*own.try_borrow()?, head, arcs)?;
+            } else if let Some(own) = GivenArc::like(&arc)? {
+                self.take(py, &own, head, arcs)?;
+            } else {
+                let found = arc.repr()?;
                 return Err(PyTypeError::new_err(format!(
-                    "state {head:?}: expected an Arc, found {}",
-                    arc.repr()?
+                    "state {head:?}: expected an Arc, found {found}"
                 )));
-            };
-            let tails =
-                tails.try_iter()?.map(|tail| State::new(tail?)).collect::<PyResult<Vec<_>>>()?;
-            let (mut new, cost) = (arcs.arc(tails), arc.getattr(pyo3::intern!(py, "cost"))?);
-            if cost.is_instance_of::<PyFloat>() {
-                self.has_floats.store(true, Ordering::Relaxed);
-            }
-            new.cost(cost.extract::<Exact>()?.0)
-                .label(&arc.getattr(pyo3::intern!(py, "label"))?.cast::<PyString>()?.to_cow()?);
-            for (name, amount) in arc.getattr(pyo3::intern!(py, "adds"))?.cast::<PyDict>()? {
-                let amount = amount.extract().or_else(|_| whole(&amount, &name, head))?;
-                new.add(self.number(&name, head)?, amount);
             }
         }
         Ok(())
     }
 
-    /// Keeps the first exception, and runs no more Python after it.
-    fn attempt<T>(&self, work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
-        let error = || self.error.lock().expect("nothing panics while it is held");
-        let is_sound = error().is_none();
-        is_sound.then(|| Python::attach(work))?.map_err(|raised| *error() = Some(raised)).ok()
+    fn take(
+        &self,
+        py: Python<'_>,
+        arc: &GivenArc,
+        head: &State,
+        arcs: &mut Arcs<State>,
+    ) -> PyResult<()> {
+        let mut new = match arc
+            .tails
+            .as_ref()
+            .map(|tails| (tails.bind(py), tails.cast_bound::<PyTuple>(py)))
+        {
+            None => arcs.arc([]),
+            Some((_, Ok(tails))) if tails.len() == 1 => arcs.arc([State::new(tails.get_item(0)?)?]),
+            Some((tails, _)) => arcs.arc(
+                tails.try_iter()?.map(|tail| State::new(tail?)).collect::<PyResult<Vec<_>>>()?,
+            ),
+        };
+        if let Some(cost) = arc.cost.as_ref().map(|cost| cost.bind(py)) {
+            if cost.is_instance_of::<PyFloat>() {
+                self.has_floats.store(true, Ordering::Relaxed);
+            }
+            new.cost(cost.extract::<Exact>()?.0);
+        }
+        if let Some(label) = &arc.label {
+            new.label(&label.cast_bound::<PyString>(py)?.to_cow()?);
+        }
+        for (name, amount) in arc
+            .adds
+            .as_ref()
+            .map(|adds| adds.cast_bound::<PyDict>(py))
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
+            let amount = amount.extract().or_else(|_| whole(&amount, &name, head))?;
+            new.add(self.number(&name, head)?, amount);
+        }
+        Ok(())
     }
 
     fn key(&self, key: &Py<PyAny>, state: &State) -> Option<State> {
-        self.attempt(|py| State::new(key.bind(py).call1((&*state.1,))?))
+        self.error.attempt(|py| State::new(key.bind(py).call1((&*state.1,))?))
     }
 
     fn dominates(&self, dominates: &Py<PyAny>, a: &State, b: &State) -> bool {
-        self.attempt(|py| dominates.bind(py).call1((&*a.1, &*b.1))?.is_truthy()) == Some(true)
+        self.error.attempt(|py| dominates.bind(py).call1((&*a.1, &*b.1))?.is_truthy()) == Some(true)
     }
 
     fn search<'s>(&'s self, (costs, maximize, bound, dominance): &'s Goal) -> Search<'s, &'s Self> {
@@ -183,7 +202,7 @@ impl<'a> Run<'a> {
                 let given = |py: Python<'_>| {
                     safe_bound(&bound.bind(py).call1((&*state.1,))?, state, *maximize)
                 };
-                self.attempt(given).unwrap_or_default()
+                self.error.attempt(given).unwrap_or_default()
             });
         }
         if let Some([key, dominates]) = dominance {
@@ -212,7 +231,7 @@ impl<'a> Run<'a> {
                     *shown.lock().expect("nothing panics while it is held") = Some(known);
                     value
                 };
-                self.attempt(given).unwrap_or(f64::NAN)
+                self.error.attempt(given).unwrap_or(f64::NAN)
             });
         }
         if let Some([key, dominates]) = dominance {
@@ -229,15 +248,9 @@ impl<'a> Run<'a> {
         let all = self.given.variables.bind(py).keys().iter().zip(prices).into_py_dict(py)?;
         Ok(PyMappingProxy::new(py, all.as_mapping()).into_any().unbind())
     }
-
-    fn named(&self, graph: Hypergraph) -> Result<Graph> {
-        let names =
-            Python::attach(|py| member_names(self.elements.bind(py).keys().iter().collect()));
-        Ok(graph.with_element_names(names)?.into())
-    }
 }
 
-pub(crate) type Priced<'a> = hyperdp_core::Recurrence<'a, &'a Run<'a>>;
+type Priced<'a> = hyperdp_core::Recurrence<'a, &'a Run<'a>>;
 
 impl Model for &Run<'_> {
     type State = State;
@@ -247,7 +260,8 @@ impl Model for &Run<'_> {
     }
 
     fn arcs(&self, state: &State, arcs: &mut Arcs<State>) {
-        if self.attempt(|py| self.emit(py, state, arcs)).is_none() {
+        let is_sound = self.tagger.as_ref().is_none_or(|tagger| !tagger.error.is_set());
+        if !is_sound || self.error.attempt(|py| self.emit(py, state, arcs)).is_none() {
             arcs.fail("Python raised an exception");
         }
     }
@@ -260,11 +274,7 @@ impl Model for &Run<'_> {
     }
 
     fn tag(&self, state: &State) -> Option<Tag> {
-        let tag = self.given.tag.as_ref()?;
-        self.attempt(|py| {
-            let elements = tag.bind(py).call1((&*state.1,))?.try_iter()?;
-            elements.map(|element| number(self.elements.bind(py), &element?)).collect()
-        })
+        self.tagger.as_ref()?.tag(|py| Ok(state.1.clone_ref(py)))
     }
 }
 
@@ -275,6 +285,15 @@ impl Recurrence {
         let has_floats = run.finish()?;
         Ok((result.map_err(exception)?, has_floats))
     }
+}
+
+/// The status, the bound, the reason, any solution, and the graph that it is in.
+type Searched = (String, Option<Exact>, Option<String>, Option<Found>, Graph);
+
+pub(crate) fn searched(own: hyperdp_core::Found, tagger: Option<&Tagger>) -> Result<Searched> {
+    let graph = Tagger::named(tagger, own.graph)?;
+    let best = own.solution.map(|best| found(&graph.graph, best));
+    Ok((own.status.to_string(), own.bound.map(Exact), own.reason, best, graph))
 }
 
 /// A flaw's states, and a message.
@@ -300,22 +319,20 @@ impl Recurrence {
     }
 
     fn compile(&self, py: Python<'_>) -> PyResult<(Graph, bool)> {
-        Self::run(&Run::new(py, self), |run| run.named(Hypergraph::compile(&run)?))
+        Self::run(&Run::new(py, self), |run| {
+            Tagger::named(run.tagger.as_ref(), Hypergraph::compile(&run)?)
+        })
     }
 
     fn compile_within(&self, py: Python<'_>, goal: Goal, value: Exact) -> PyResult<(Graph, bool)> {
-        Self::run(&Run::new(py, self), |run| run.named(run.search(&goal).compile_within(value.0)?))
+        Self::run(&Run::new(py, self), |run| {
+            Tagger::named(run.tagger.as_ref(), run.search(&goal).compile_within(value.0)?)
+        })
     }
 
-    /// The status, the bound, the reason, any solution, and the graph that it is in.
     fn search(&self, py: Python<'_>, goal: Goal) -> PyResult<Py<PyAny>> {
-        let searched = Self::run(&Run::new(py, self), |run| {
-            let own = run.search(&goal).solve()?;
-            let graph = run.named(own.graph)?;
-            let best = own.solution.map(|best| found(&graph.graph, best));
-            Ok((own.status.to_string(), own.bound.map(Exact), own.reason, best, graph))
-        });
-        searched?.into_py_any(py)
+        let work = |run: &Run<'_>| searched(run.search(&goal).solve()?, run.tagger.as_ref());
+        Self::run(&Run::new(py, self), work)?.into_py_any(py)
     }
 
     /// Any flaw, as its states and a message.

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 from . import _linked, _native
+from ._jit import Compiled, MismatchError
 from ._model import Model
 from ._numbers import as_given, has_floats
 from ._recurrence import Arcs
@@ -32,6 +33,8 @@ class Recurrence:
     small instance. The functions are called on another thread, and must always give the same
     answers. Without `variables`, those are taken from the arcs nearest the root.
 
+    `jit` is as for `compile`, and compiles the rules too. The prices are then an array.
+
     >>> from hyperdp import Arc, Block, solve_linked
     >>> def cut(room):
     ...     yield Arc(cost=1)
@@ -55,25 +58,35 @@ class Recurrence:
         dominates: Callable[[Any, Any], bool] | None = None,
         bound: Callable[[Any, Mapping[Any, float]], Any] | None = None,
         cost_step: Any = None,
+        jit: bool = False,
     ) -> None:
         if key and not dominates:
             raise ValueError("`key` goes with `dominates`")
-        for name, rule in {
-            "arcs": arcs,
-            "key": key,
-            "dominates": dominates,
-            "bound": bound,
-        }.items():
+        functions = {"arcs": arcs, "key": key, "dominates": dominates, "bound": bound}
+        for name, rule in functions.items():
             if not callable(rule) and (rule is not None or name == "arcs"):
                 raise TypeError(f"`{name}` must be a function, not {rule!r}")
         self._root, self._arcs, self._ordered = root, arcs, variables is not None
         self._rules = bound, (key or _no_key, dominates) if dominates else None, cost_step
-        self.variables = self._survey() if variables is None else distinct(variables)
+        self.variables = (
+            self._survey()
+            if variables is None and not jit
+            else distinct(() if variables is None else variables)
+        )
+        self._compiled = Compiled(root, self.variables, functions, has_prices=True) if jit else None
 
     def audit(self, *, maximize: bool = False) -> Flaw | None:
         """Solves every state under many random prices, and gives one whose bound is wrong, or a
-        pair for dominance. Each round takes about as long as compiling."""
-        found = self._recurrence().audit_prices(self._rules, maximize)
+        pair for dominance. Each round takes about as long as compiling. With `jit` it runs the
+        plain functions, and also gives any state at which the compiled ones differ."""
+        arcs, rules = self._arcs, self._rules
+        if self._compiled:
+            arcs, bound, dominance = self._compiled.checked()
+            rules = bound, dominance, rules[2]
+        try:
+            found = self._recurrence(arcs).audit_prices(rules, maximize)
+        except MismatchError as mismatch:
+            return mismatch.flaw
         if not found:
             return None
         (states, message), prices = found
@@ -98,14 +111,16 @@ class Recurrence:
                         states.append(tail)
         return list(found)
 
-    def _recurrence(self) -> _native.Recurrence:
+    def _recurrence(self, arcs: Arcs) -> _native.Recurrence:
         numbers = {variable: number for number, variable in enumerate(self.variables)}
-        return _native.Recurrence(self._root, self._arcs, None, numbers)
+        return _native.Recurrence(self._root, arcs, None, numbers)
 
     def _model(self, graph: _native.Graph, floats: bool) -> Model:
-        return Model(
+        model = Model(
             graph, variables=self.variables, floats=floats, own_states=True, ordered=self._ordered
         )
+        model._compiled = self._compiled
+        return model
 
     def _part(self, costs: Any) -> _linked.Part:
         keys = Variables(list(self.variables), None, self._ordered)
@@ -117,7 +132,10 @@ class Recurrence:
                 return Solution("feasible", as_given(found[0], floats), **keys.point(found[1]))
             return self._model(graph, met_floats)._solution(found, floats or met_floats)
 
-        return _linked.Part((self._recurrence(), self._rules), keys, dense, floats, solution)
+        native: tuple[Any, Any] = self._recurrence(self._arcs), self._rules
+        if self._compiled:
+            native = self._compiled.native, self._rules[2]
+        return _linked.Part(native, keys, dense, floats, solution)
 
 
 def _no_key(_: Any) -> None:

@@ -2,36 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeAlias
 
 from . import _native
+from ._jit import Compiled, MismatchError
 from ._model import Model
 from ._numbers import as_bound, has_floats
 from ._results import Flaw, Solution
 from ._variables import Variables, distinct, is_mapping
 
-
-class Arc:
-    """One way to derive a state: the states that it needs, its cost, and what it adds to variables.
-
-    ``Arc()`` is a base case. A state that is listed twice is needed twice. The amounts in `adds`
-    are whole numbers of any type; for decimals, count in a smaller unit.
-    """
-
-    __slots__ = ("adds", "cost", "label", "tails")
-
-    def __init__(
-        self,
-        *tails: Hashable,
-        cost: Any = 0,
-        adds: Mapping[Any, Any] | None = None,
-        label: str = "",
-    ) -> None:
-        self.tails, self.cost, self.adds, self.label = tails, cost, dict(adds or {}), label
-
-
-Arcs: TypeAlias = Callable[[Any], Iterable[Arc] | None]
+Arcs: TypeAlias = Callable[[Any], Iterable[_native.Arc] | None]
 Tags: TypeAlias = Callable[[Any], Iterable[Hashable]]
 
 
@@ -43,6 +24,7 @@ class _Recurrence:
         self.numbers = {variable: number for number, variable in enumerate(listed)}
         self.listed = None if variables is None else len(listed)
         self.native = _native.Recurrence(root, arcs, tag, self.numbers)
+        self.compiled: Compiled | None = None
 
     def model(
         self, graph: _native.Graph, floats: bool, costs: Iterable[Any] = (), maximize: bool = False
@@ -53,7 +35,7 @@ class _Recurrence:
                 f"an arc adds to {keys[self.listed]!r}, which is not listed in `variables`"
             )
         known += [0] * (len(keys) - len(known)) if known else []
-        return Model(
+        model = Model(
             graph,
             variables=keys,
             costs=known,
@@ -62,6 +44,8 @@ class _Recurrence:
             own_states=True,
             ordered=self.listed is not None,
         )
+        model._compiled = self.compiled
+        return model
 
 
 def compile(
@@ -70,12 +54,17 @@ def compile(
     *,
     variables: Iterable[Hashable] | None = None,
     tag: Tags | None = None,
+    jit: bool = False,
 ) -> Model:
     """Compiles a recurrence: ``arcs(state)`` yields each `Arc` into a state.
 
     States and variables are any hashable values. Give `variables` to fix their order and to catch
     typos; otherwise they come in the order in which arcs add to them. ``tag(state)`` gives a
     state's reference set. An exception in either function reaches the caller unchanged.
+
+    With `jit`, Numba compiles `arcs` with the data that it sees now. States are then integers,
+    `Bits`, or flat tuples of those, and `variables` is ``range(n)``. **Compiled integers have 64
+    bits and can wrap**, so each solution is replayed through the plain function before you get it.
 
     >>> def choose(item):  # From a row of five items, no two neighbours.
     ...     if item >= 5:
@@ -87,7 +76,10 @@ def compile(
     {0: 1, 2: 1, 4: 1}
     """
     recurrence = _Recurrence(root, arcs, variables, tag)
-    return recurrence.model(*recurrence.native.compile())
+    if not jit:
+        return recurrence.model(*recurrence.native.compile())
+    recurrence.compiled = compiled = Compiled(root, list(recurrence.numbers), {"arcs": arcs})
+    return recurrence.model(*compiled.native.compile(tag))
 
 
 class Search:
@@ -99,6 +91,8 @@ class Search:
     instance. To allow for rounding, a fractional float bound is loosened by a part in 10^12.
 
     Without `variables`, a misspelt key in `costs` cannot be told from one that the search skips.
+
+    `jit` is as for `compile`, and compiles the rules too.
     """
 
     def __init__(
@@ -113,6 +107,7 @@ class Search:
         dominates: Callable[[Any, Any], bool] | None = None,
         variables: Iterable[Hashable] | None = None,
         tag: Tags | None = None,
+        jit: bool = False,
     ) -> None:
         if key and not dominates:
             raise ValueError("`key` goes with `dominates`")
@@ -122,6 +117,10 @@ class Search:
         known = Variables(list(own.numbers), None, variables is not None)
         self._costs, self._maximize = [] if costs is None else known.dense(costs, 0), maximize
         self._rules = bound, (key or (lambda _: None), dominates) if dominates else None
+        self._root, self._tag = root, tag
+        if jit:
+            functions = {"arcs": arcs, "bound": bound, "key": key, "dominates": dominates}
+            own.compiled = Compiled(root, list(own.numbers), functions)
 
     def _goal(self) -> _native._Goal:
         more = len(self._recurrence.numbers) - len(self._costs)
@@ -129,7 +128,11 @@ class Search:
 
     def solve(self) -> Solution:
         """A proved optimum. At one of the `limits`, the best solution and the `bound` so far."""
-        (status, bound, reason, best, graph), floats = self._recurrence.native.search(self._goal())
+        if compiled := self._recurrence.compiled:
+            found, floats = compiled.native.search(*self._goal()[:2])
+        else:
+            found, floats = self._recurrence.native.search(self._goal())
+        status, bound, reason, best, graph = found
         model, floats = self._recurrence.model(graph, floats), floats or has_floats(self._costs)
         ending: dict[str, Any] = {
             "bound": as_bound(bound, floats, self._maximize),
@@ -145,12 +148,27 @@ class Search:
         The search's costs and sense become its defaults. It may hold worse solutions too, which a
         plain `Model.count` includes. To leave those out, use ``count(within=value)``.
         """
-        graph, floats = self._recurrence.native.compile_within(self._goal(), value)
+        if compiled := self._recurrence.compiled:
+            graph, floats = compiled.native.compile_within(*self._goal()[:2], self._tag, value)
+        else:
+            graph, floats = self._recurrence.native.compile_within(self._goal(), value)
         return self._recurrence.model(graph, floats, self._costs, self._maximize)
 
     def audit(self) -> Flaw | None:
-        """Solves every state, and gives one whose bound is wrong, or a pair for dominance."""
-        flaw = self._recurrence.native.audit(self._goal())
+        """Solves every state, and gives one whose bound is wrong, or a pair for dominance.
+
+        With `jit` it runs the plain functions, and also gives any state at which the compiled
+        ones differ.
+        """
+        native, goal = self._recurrence.native, self._goal()
+        if compiled := self._recurrence.compiled:
+            arcs, bound, dominance = compiled.checked()
+            native = _native.Recurrence(self._root, arcs, None, self._recurrence.numbers)
+            goal = *goal[:2], bound, dominance
+        try:
+            flaw = native.audit(goal)
+        except MismatchError as mismatch:
+            return mismatch.flaw
         return flaw and Flaw("bound" if len(flaw[0]) == 1 else "dominance", tuple(flaw[0]), flaw[1])
 
 
