@@ -2,7 +2,7 @@
 
 use hyperdp_core::{Number, Result};
 use hyperdp_polyhedra::{
-    Comparison, Inequality, Line, Piece, Region, Separation, Structure, Unimodularity,
+    Comparison, Inequality, Line, Piece, Region, Separation, Structure, Symmetry, Unimodularity,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -47,6 +47,7 @@ pub(crate) fn check(py: Python<'_>, polyhedron: &Polyhedron, seed: u64) -> PyRes
             Structure::Flow(states) => ("states", states.into_py_any(py)?),
             Structure::Unimodular(all) => ("pieces", pieces(py, all)?),
             Structure::Vertices(count) => ("vertices", count.into_py_any(py)?),
+            Structure::Lift(arcs) => ("arcs", arcs.into_py_any(py)?),
             _ => ("continuous", true.into_py_any(py)?),
         };
         Ok((proof.method.to_string(), proof.shape, proof.defined, details))
@@ -97,6 +98,37 @@ pub(crate) fn hull(py: Python<'_>, asked: Asked) -> PyResult<Py<PyAny>> {
         [all.points, all.rays, all.lines].map(|own| Vec::from_iter(own.into_iter().map(exact)));
     let rows = [hull.equations, hull.facets].map(|own| Vec::from_iter(own.into_iter().map(row)));
     (dimension, all.names, vectors, rows).into_py_any(py)
+}
+
+#[derive(FromPyObject)]
+pub(crate) enum Group {
+    IsAffine(bool),
+    Generated(Vec<Vec<usize>>),
+}
+
+/// The names, the dimension, the order, the equations, the classes of facets and of vertices, and any limit. `group` is given
+/// the variables' names.
+#[pyfunction]
+pub(crate) fn classes(
+    py: Python<'_>,
+    asked: Asked,
+    group: Bound<'_, PyAny>,
+) -> PyResult<Py<PyAny>> {
+    let region = asked.region().map_err(crate::call::exception)?;
+    let symmetry = match group.call1((region.names(),))?.extract()? {
+        Group::IsAffine(true) => Symmetry::Affine,
+        Group::IsAffine(false) => Symmetry::Variables,
+        Group::Generated(all) => Symmetry::Generated(all),
+    };
+    let all = call(py, || region.classes(&symmetry))?;
+    let equations = Vec::from_iter(all.equations.into_iter().map(row));
+    let facets =
+        Vec::from_iter(all.facets.into_iter().map(|own| (Exact(own.size), row(own.member))));
+    let vertices =
+        Vec::from_iter(all.vertices.into_iter().map(|own| (Exact(own.size), exact(own.member))));
+    let dimension = all.dimension.map_or(-1, |own| own as i64);
+    (all.names, dimension, Exact(all.group_order), equations, facets, vertices, all.incomplete)
+        .into_py_any(py)
 }
 
 /// The status, and any point, inequality and name of a row. `describe` is given the variables'

@@ -4,19 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hyperdp_core::linear::{Bounds, LinearModel};
-use hyperdp_core::{Hypergraph, Number, Objective, Oracle, Result, Sense, invalid};
-use hyperdp_mip::{Block, BlocksFile, Cut, Linked, Plan, Start, Stats, Strategy, Usage};
+use hyperdp_core::{Hypergraph, Number, Objective, Oracle, Result, Sense};
+use hyperdp_mip::{Block, BlocksFile, Cut, Linked, Plan};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::call::{Caller, call, call_with};
-use crate::exact::{Exact, Numbers, exact, sparse};
+use crate::exact::{Exact, Numbers, sparse};
 use crate::found::{Found, Trail};
 use crate::graph::Graph;
-use crate::outside::Outside;
+use crate::jit::{Calls, Compiled};
+use crate::options::{Options, ending};
 use crate::plugin::Plugin;
-use crate::recurrence::{Priced, Recurrence, Rules, Run};
+use crate::recurrence::{Recurrence, Rules, Run};
 use crate::system::Polyhedron;
 
 #[derive(FromPyObject)]
@@ -24,6 +24,30 @@ enum Native {
     Graph(Py<Graph>),
     Plugin(Py<Plugin>),
     Recurrence(Py<Recurrence>, Rules),
+    /// With any step of its costs.
+    Compiled(Py<Compiled>, Option<Exact>),
+}
+
+/// One use of a block's recurrence.
+enum Use<'a> {
+    Plain(Run<'a>, &'a Rules),
+    Compiled(&'a Compiled, Calls<'a>, Option<Number>),
+}
+
+impl Use<'_> {
+    fn priced(&self) -> Box<dyn Oracle + '_> {
+        match self {
+            Self::Plain(run, rules) => Box::new(run.priced(rules)),
+            Self::Compiled(code, calls, step) => code.priced(calls, step.clone()),
+        }
+    }
+
+    fn finish(&self, py: Python<'_>) -> PyResult<bool> {
+        match self {
+            Self::Plain(run, _) => run.finish(),
+            Self::Compiled(_, calls, _) => calls.finish(py),
+        }
+    }
 }
 
 /// Python's `Part`.
@@ -39,11 +63,13 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    fn block<'a>(&'a self, priced: &'a Option<Priced<'_>>, sense: Sense) -> Block<'a> {
+    fn block<'a>(&'a self, priced: Option<&'a dyn Oracle>, sense: Sense) -> Block<'a> {
         let model: &dyn Oracle = match &self.native {
             Native::Graph(graph) => &*graph.get().graph,
             Native::Plugin(plugin) => plugin.get().oracle(),
-            Native::Recurrence(..) => priced.as_ref().expect("each recurrence has a model"),
+            Native::Recurrence(..) | Native::Compiled(..) => {
+                priced.expect("each recurrence has a model")
+            }
         };
         let block = Block::new(model, &Objective::new(sense, self.costs.0.iter().cloned()));
         let block = self.name.iter().fold(block.prefix(&self.prefix).hull(self.hull), Block::name);
@@ -62,7 +88,7 @@ impl Part {
         let (graph, mut is_priced) = match &self.native {
             Native::Graph(graph) => (Some(&graph.get().graph), true),
             Native::Plugin(_) => (None, true),
-            Native::Recurrence(..) => (own.as_ref(), false),
+            Native::Recurrence(..) | Native::Compiled(..) => (own.as_ref(), false),
         };
         if let Some(graph) = graph {
             let flows = derivation.flows();
@@ -84,25 +110,34 @@ fn with_linked<'c, T: Send>(
     work: impl for<'a> FnOnce(Linked<'a>, &'a Caller<'c>) -> Result<T> + Send,
 ) -> PyResult<(T, Vec<bool>)> {
     let given = parts.iter().map(|part| match &part.native {
-        Native::Recurrence(given, rules) => Some((Run::of_block(py, given.get()), rules)),
+        Native::Recurrence(given, rules) => Some(Use::Plain(Run::of_block(py, given.get()), rules)),
+        Native::Compiled(code, step) => Some(Use::Compiled(
+            code.get(),
+            Calls::new(code.get(), None),
+            step.as_ref().map(|step| step.0.clone()),
+        )),
         _ => None,
     });
     let (runs, rows) = (Vec::from_iter(given), rows.get().system()?);
     let result = call_with(py, |caller| {
-        let models = Vec::from_iter(
-            runs.iter().map(|run| run.as_ref().map(|(run, rules)| run.priced(rules))),
-        );
-        let blocks =
-            parts.iter().zip(&models).map(|own| own.0.block(own.1, crate::sense(*maximize)));
+        let models = Vec::from_iter(runs.iter().map(|run| run.as_ref().map(Use::priced)));
+        let blocks = parts
+            .iter()
+            .zip(&models)
+            .map(|own| own.0.block(own.1.as_deref(), crate::sense(*maximize)));
         let run = || {
             let linked = Linked::new(blocks, rows)?;
             let ask = |cuts| move |values: &[Number]| ask_for_cuts(caller, cuts, values);
             work(cuts.into_iter().fold(linked, |linked, cuts| linked.with_cuts(ask(cuts))), caller)
         };
         // A thread that Python knows already takes the GIL far sooner, as it must for every state.
-        if models.iter().any(Option::is_some) { Python::attach(|py| py.detach(run)) } else { run() }
+        if runs.iter().any(|run| matches!(run, Some(Use::Plain(..)))) {
+            Python::attach(|py| py.detach(run))
+        } else {
+            run()
+        }
     });
-    let floats = runs.iter().map(|run| run.as_ref().map_or(Ok(false), |run| run.0.finish()));
+    let floats = runs.iter().map(|run| run.as_ref().map_or(Ok(false), |run| run.finish(py)));
     let floats = floats.collect::<PyResult<_>>()?;
     Ok((result?, floats))
 }
@@ -133,60 +168,21 @@ fn ask_for_cuts<'c>(
 
 /// The blocks, the rows, and whether to maximise.
 type Problem = (Vec<Part>, Py<Polyhedron>, bool);
-/// Plans, as a block, its copies and a point; and values by name.
-type Known = (Vec<(usize, Exact, Numbers)>, Vec<(String, Exact)>);
 
-/// The status, the bound, whether it is exact, the reason, the duals, the statistics, and any
-/// objective, totals, own variables and plans; and which blocks have met a float.
-///
-/// Of the `callbacks`, the log takes each line; the progress takes the objective, the bound, the nodes, the
-/// seconds and the gap; and the last gives cuts.
+/// The ending; any objective, totals, own variables and plans; and which blocks have met a float.
 #[pyfunction]
 pub(crate) fn solve_linked(
     py: Python<'_>,
     problem: Problem,
-    options: (bool, String, f64),
-    start: Option<Known>,
-    highs: Option<Py<PyAny>>,
-    callbacks: [Option<Py<PyAny>>; 3],
+    options: Options,
+    cuts: Option<Py<PyAny>>,
 ) -> PyResult<Py<PyAny>> {
-    let ((relax, strategy, gap), [log, progress, cuts]) = (options, &callbacks);
     let (outcome, floats) = with_linked(py, &problem, cuts.as_ref(), |linked, caller| {
-        let highs = highs.as_ref().map(|solve| Outside { solve, caller });
-        let strategy = match strategy.as_str() {
-            "auto" => Strategy::Auto,
-            "oracle" => Strategy::Oracle,
-            "solver" => Strategy::Solver,
-            other => invalid!("the strategy must be auto, oracle or solver, not `{other}`"),
-        };
-        let mut linked = linked.with_strategy(strategy).with_gap(gap);
-        if let Some((plans, values)) = start {
-            let start = plans
-                .into_iter()
-                .fold(Start::default(), |start, own| start.plan(own.0, own.1.0, own.2.0));
-            linked = linked.with_start(
-                values.into_iter().fold(start, |start, own| start.value(own.0, own.1.0)),
-            );
-        }
-        if let Some(highs) = &highs {
-            linked = linked.with_solver(highs);
-        }
-        if let Some(log) = log {
-            linked = linked.with_log(move |line| {
-                let line = line.to_owned();
-                _ = caller.run(move |py| log.call1(py, (line,)).map(drop));
-            });
-        }
-        if let Some(progress) = progress {
-            linked = linked.with_progress(move |now| {
-                let [objective, bound] =
-                    [&now.objective, &now.bound].map(|own| own.clone().map(Exact));
-                let now = (objective, bound, now.nodes, now.time.as_secs_f64(), now.gap());
-                _ = caller.run(move |py| progress.call1(py, now).map(drop));
-            });
-        }
-        if relax { linked.relax() } else { linked.solve() }
+        let highs = options.outside(caller);
+        let linked = options.apply(linked, caller, highs.as_ref());
+        if options.relax { linked.relax() } else { linked.solve() }
     })?;
+    let ending = ending(py, &outcome)?;
     let solution = outcome.solution.map(|found| {
         let of_part = |(part, plans): (&Part, Vec<Plan>)| {
             Vec::from_iter(plans.into_iter().map(|plan| part.plan(plan)))
@@ -199,34 +195,7 @@ pub(crate) fn solve_linked(
             Vec::from_iter(problem.0.iter().zip(found.plans).map(of_part)),
         )
     });
-    let (status, bound) = (outcome.status.to_string(), outcome.bound.map(Exact));
-    let (duals, stats) = (exact(outcome.duals), stats(py, &outcome.stats)?);
-    (status, bound, outcome.exact, outcome.reason, duals, stats, solution, floats).into_py_any(py)
-}
-
-fn stats<'py>(py: Python<'py>, stats: &Stats) -> PyResult<Bound<'py, PyDict>> {
-    let line = |usage: &Usage| {
-        let line = PyDict::new(py);
-        line.set_item("name", &usage.name)?;
-        line.set_item("calls", usage.calls)?;
-        line.set_item("found", usage.found)?;
-        line.set_item("seconds", usage.time.as_secs_f64()).map(|()| line)
-    };
-    let all = PyDict::new(py);
-    all.set_item("method", &stats.method)?;
-    all.set_item("nodes", stats.nodes)?;
-    all.set_item("columns", stats.columns)?;
-    all.set_item("cuts", stats.cuts)?;
-    all.set_item("seconds", stats.time.as_secs_f64())?;
-    for (key, table) in [
-        ("subproblems", &stats.subproblems),
-        ("separators", &stats.separators),
-        ("heuristics", &stats.heuristics),
-        ("branching_rules", &stats.branching_rules),
-    ] {
-        all.set_item(key, table.iter().map(line).collect::<PyResult<Vec<_>>>()?)?;
-    }
-    Ok(all)
+    (ending, solution, floats).into_py_any(py)
 }
 
 #[pyfunction]

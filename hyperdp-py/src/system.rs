@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use hyperdp_core::Variables;
 use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
+use hyperdp_core::{Sense, Variables};
 use hyperdp_polyhedra::{Description, Generators, Reader};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -97,6 +97,10 @@ impl Polyhedron {
             system.add_row(old.row_name(row).as_str(), old.row(row), terms);
         }
         Ok(Self(Description::System(system)))
+    }
+
+    fn maximizes(&self) -> bool {
+        self.system().is_ok_and(|system| system.sense == Sense::Maximize)
     }
 
     /// Those of the variables, and of the rows.

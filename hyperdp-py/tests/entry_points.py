@@ -63,6 +63,10 @@ def calls():
         integer=True,
     )
     shares = [(row, "==", int(row.sum()) // 2) for row in matrix[:6]]
+    split = System(shares, bounds=(0, 1), integer=True)
+    knapsack = System([(rng.integers(1, 9999, 400), "<=", 10**5)], bounds=(0, 1), integer=True)
+    pairs = list(itertools.combinations(range(10), 2))
+    cuts = [[(side >> a ^ side >> b) & 1 for a, b in pairs] for side in range(512)]
     intervals = np.sort(np.random.default_rng(0).integers(0, 200, (200, 2)))
     network = ((intervals[:, :1] <= np.arange(200)) & (np.arange(200) <= intervals[:, 1:])) + 0
     # A sum of a network matrix and a transposed one, with one entry out of place.
@@ -99,12 +103,14 @@ def calls():
         "against": [lambda: hyperdp.against(points, System(np.eye(12), upper=999))],
         "check": [lambda: hyperdp.check(permutations)],
         "check_file": [lambda: hyperdp.check_file("large.lp")],
+        "classes": [lambda: hyperdp.classes(cuts), lambda: hyperdp.classes(polytope)],
         "compile": each(lambda arcs: hyperdp.compile(1, arcs)),
         "compile_linked": each(
             lambda arcs: hyperdp.compile_linked(Recurrence(1, arcs, []), within=9)
         ),
         "export_linked": [lambda: hyperdp.export_linked("out.lp", [ordered] * 9)],
         "from_arrays": [lambda: hyperdp.from_arrays(*arrays, root=0)],
+        "from_rows": [lambda: hyperdp.from_rows(knapsack)],
         "hull": [
             lambda: hyperdp.hull(points),
             lambda: hyperdp.hull(polytope),
@@ -131,6 +137,7 @@ def calls():
             ),
         ],
         "solve_orbitope": [lambda: hyperdp.solve_orbitope(np.tile(table.T, 2))],
+        "solve_rows": [lambda: hyperdp.solve_rows(split, strategy="oracle")],
         "tighten_lexmat": [lambda: hyperdp.tighten_lexmat(3000, 3000, 9)],
         "tighten_orbitope": [
             lambda: hyperdp.tighten_orbitope(3000, 3000),
@@ -183,7 +190,10 @@ def measure(call, limit):
         if limit == "Ctrl-C":
             threading.Timer(SECONDS, os.kill, (os.getpid(), signal.SIGINT)).start()
         with hyperdp.limits(**given.get(limit, {})):
-            status = getattr(call(), "status", "done")
+            result = call()
+            status = getattr(
+                result, "status", "done" if getattr(result, "complete", 1) else "limit"
+            )
             ending = "limit" if status == "undecided" else status
     except hyperdp.LimitError:
         ending = "limit"

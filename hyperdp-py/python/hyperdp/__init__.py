@@ -10,6 +10,7 @@ Ctrl-C. Models and results can be pickled.
 """
 
 from ._arrays import from_arrays
+from ._bits import Bits
 from ._blocks import Block, compile_linked, export_linked, load_blocks, solve_linked
 from ._builtin import (
     lexmat,
@@ -19,16 +20,17 @@ from ._builtin import (
     tighten_lexmat,
     tighten_orbitope,
 )
-from ._geometry import against, check, check_file, hull, unimodular
+from ._geometry import against, check, check_file, classes, hull, unimodular
 from ._inequality import Inequality
 from ._limits import limits
 from ._model import Model, load
-from ._native import VERSION, CycleError, LimitError
+from ._native import VERSION, Arc, CycleError, LimitError
 from ._priced import Recurrence
-from ._recurrence import Arc, Search, compile, search
+from ._recurrence import Search, compile, search
 from ._results import (
     ArcArrays,
     Check,
+    Classes,
     Comparison,
     Expectations,
     Flaw,
@@ -43,14 +45,17 @@ from ._results import (
     Verdict,
     Violation,
 )
+from ._rows import from_rows, solve_rows
 from ._system import File, Points, System
 
 __version__ = VERSION
 __all__ = [
     "Arc",
     "ArcArrays",
+    "Bits",
     "Block",
     "Check",
+    "Classes",
     "Comparison",
     "CycleError",
     "Expectations",
@@ -76,10 +81,12 @@ __all__ = [
     "against",
     "check",
     "check_file",
+    "classes",
     "compile",
     "compile_linked",
     "export_linked",
     "from_arrays",
+    "from_rows",
     "hull",
     "lexmat",
     "limits",
@@ -90,6 +97,7 @@ __all__ = [
     "solve_lexmat",
     "solve_linked",
     "solve_orbitope",
+    "solve_rows",
     "tighten_lexmat",
     "tighten_orbitope",
     "unimodular",

@@ -14,12 +14,12 @@ from typing import Any
 from . import _native
 from ._given import Given, of_points, of_rows
 from ._inequality import Inequality
-from ._results import Comparison, Hull, Unimodularity, Verdict
+from ._results import Classes, Comparison, Hull, Unimodularity, Verdict
 from ._system import Points, System, is_matrix
-from ._variables import Variables
+from ._variables import Variables, is_mapping
 
 
-def _polyhedron(given: Any) -> Given:
+def given_polyhedron(given: Any) -> Given:
     if isinstance(given, Set | Iterator):
         given = list(given)
     if is_matrix(given) and not hasattr(given, "tocoo"):
@@ -38,7 +38,7 @@ def check(polyhedron: Any, *, seed: int = 0) -> Verdict:
     That means in the variables marked integer if there are any, and otherwise in all. **A bare
     array is a list of points**; for a matrix of rows, give a `System`.
     """
-    given = _polyhedron(polyhedron)
+    given = given_polyhedron(polyhedron)
     status, method, reason, witness, conflict, proofs = _native.check(given.native, seed)
     keys, rows = given.keys, given.row_keys
     point, costs = (
@@ -110,6 +110,27 @@ class Region:
             dimension, vertices, equations, facets, text, tuple(rays), tuple(lines), tuple(own.keys)
         )
 
+    def classes(self, group: Any) -> Classes:
+        def symmetry(kept: list[str]) -> Any:
+            if isinstance(group, str) and group in ("affine", "variables"):
+                return group == "affine"
+            if isinstance(group, str) or is_mapping(group) or not isinstance(group, Iterable):
+                raise ValueError(
+                    f"`group` is 'affine', 'variables' or a list of permutations, not {group!r}"
+                )
+            own = self._kept(kept)
+            return [_permutation(given, own) for given in group]
+
+        kept, dimension, order, equations, facets, vertices, reason = _native.classes(
+            self.asked, symmetry
+        )
+        own = self._kept(kept)
+        equations = [Inequality(own.named(terms), rhs, True) for terms, rhs in equations]
+        facets = [(size, Inequality(own.named(terms), rhs)) for size, (terms, rhs) in facets]
+        return Classes(
+            dimension, order, equations, facets, vertices, not reason, reason, tuple(own.keys)
+        )
+
     def against(self, description: Any) -> Comparison:
         rows: dict[str, Hashable] = {}
 
@@ -132,11 +153,21 @@ class Region:
         )
 
 
+def _permutation(given: Any, variables: Variables) -> list[int]:
+    """From a mapping of those that move, or from the image of each variable in order."""
+    moves = dict(given) if is_mapping(given) else dict(zip(variables.keys, given, strict=True))
+    places = variables.match(dict.fromkeys([*moves, *moves.values()]))
+    if strays := [key for key in (*moves, *moves.values()) if key not in places]:
+        raise variables.unknown(strays[0])
+    targets = {places[key]: places[image] for key, image in moves.items()}
+    return [targets.get(at, at) for at in range(len(variables.keys))]
+
+
 def _region(polyhedron: Any, project: Iterable[Hashable] | None, integer: bool) -> Region:
     if hasattr(polyhedron, "_region"):
         region: Region = polyhedron._region(project)
         return region
-    given = _polyhedron(polyhedron)
+    given = given_polyhedron(polyhedron)
     return Region(given.native, given.variables, project, integer)
 
 
@@ -154,6 +185,29 @@ def hull(
     x[0] + 2 x[1] <= 2
     """
     return _region(polyhedron, project, integer).hull()
+
+
+def classes(
+    polyhedron: Any,
+    *,
+    group: Any = "affine",
+    project: Iterable[Hashable] | None = None,
+    integer: bool = False,
+) -> Classes:
+    """The `hull` of a polytope or a `Model` up to symmetry: one facet and vertex of each class.
+
+    It works class by class, so there may be far more than `hull` could list. The `group` is that of
+    all ``"affine"`` symmetries; or of those that permute the ``"variables"``; or a list of
+    permutations that generate one, each a mapping from variables to their images. At one of the
+    `limits` it gives the classes so far, and `complete` is false.
+
+    >>> cuts = [[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]
+    >>> classes(cuts).group_order, classes(cuts, group="variables").group_order
+    (24, 6)
+    >>> print(classes(cuts), end="")
+    4 like -x[0] - x[1] + x[2] <= 0
+    """
+    return _region(polyhedron, project, integer).classes(group)
 
 
 def against(

@@ -22,6 +22,8 @@ class Given:
     has_floats: bool = False
     is_printed: bool = False
     """The keys are a file's or a tool's names."""
+    objects: dict[Hashable, Any] | None = None
+    """For a tool's model, its variables by key."""
 
     @property
     def variables(self) -> Variables:
@@ -75,7 +77,8 @@ def of_rows(
     )
     floats = has_floats([own[2] for own in entries.columns.values()])
     floats |= isinstance(rows, System) and has_floats([rows.constant])
-    return Given(native, keys, entries.row_keys, floats, bool(entries.spell))
+    objects = entries.objects if entries.spell else None
+    return Given(native, keys, entries.row_keys, floats, bool(entries.spell), objects)
 
 
 def _of_file(file: File, model: Variables | None) -> Given:

@@ -7,6 +7,7 @@ import importlib.util
 import os
 import sys
 from collections.abc import Callable, Hashable
+from types import SimpleNamespace
 from typing import Any
 
 from . import _native
@@ -22,7 +23,7 @@ from ._variables import Variables, only
 class Part:
     """A block as the native library takes it."""
 
-    native: _native.Graph | _native.Plugin | tuple[_native.Recurrence, Any]
+    native: _native.Graph | _native.Plugin | tuple[_native.Recurrence | _native.Compiled, Any]
     variables: Variables
     costs: list[Any]
     has_floats: bool
@@ -90,47 +91,19 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     cuts: Cuts | None = None,
 ) -> Solution:
-    if not 0 <= gap <= 1:
-        raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
-    if progress is not None and not callable(progress):
-        raise TypeError(f"`progress` must be a function that takes a Progress, not {progress!r}")
-    if callable(log) or hasattr(log, "write") or isinstance(log, str | os.PathLike):
-        raise TypeError(f"`log` must be True or False, not {log!r}; it goes to sys.stderr")
     parts, variables, given = link(parts, rows, maximize)
-    highs = _highs if importlib.util.find_spec("highspy") else None
-    known = (
-        None
-        if start is None
-        else read_start(start, [part.variables for part in parts], variables, given)
-    )
+    if start is not None:
+        start = read_start(start, [part.variables for part in parts], variables, given)
     floats = given.has_floats or any(part.has_floats for part in parts)
-
-    def report(objective: Any, bound: Any, *rest: Any) -> None:
-        if progress is not None:
-            best = None if objective is None else as_given(objective, floats)
-            progress(Progress(best, as_bound(bound, floats, maximize), *rest))
-
-    status, bound, exact, reason, duals, stats, found, met_floats = _native.solve_linked(
+    ended, found, met_floats = _native.solve_linked(
         (parts, given.native, maximize),
-        (relax, strategy, gap),
-        known,
-        highs,
-        (
-            _log if log else None,
-            None if progress is None else report,
-            separator(cuts, variables, given),
-        ),
+        options(relax, strategy, gap, start, log, progress, (floats, maximize)),
+        separator(cuts, variables, given),
     )
     floats |= any(met_floats)
-    ending = {
-        "bound": as_bound(bound, floats, maximize),
-        "exact": exact,
-        "reason": reason,
-        "duals": _duals(duals, given, floats),
-        "stats": stats,
-    }
+    result = ending(ended, given.row_keys, floats, maximize)
     if not found:
-        return Solution(status, **ending)
+        return result
     objective, sparse, own, plans = found
     point, keys = variables.point(sparse), dict(zip(given.variables.names, given.keys, strict=True))
     point["variables"] = point.get("variables", {}) | {
@@ -142,7 +115,59 @@ def solve(
     )
     if len(by_block) == 1 and [copies for copies, _ in by_block[0]] == [1]:
         point["derivation"] = by_block[0][0][1].derivation
-    return Solution(status, as_given(objective, floats), **point, plans=by_block, **ending)
+    return dataclasses.replace(
+        result, objective=as_given(objective, floats), **point, plans=by_block
+    )
+
+
+def options(
+    relax: bool,
+    strategy: str,
+    gap: float,
+    start: Any,
+    log: bool,
+    progress: Callable[[Progress], object] | None,
+    numbers: tuple[bool, bool],
+) -> SimpleNamespace:
+    """A search's options for the native library. `numbers` says whether they are floats, and
+    whether they are maximised."""
+    if not 0 <= gap <= 1:
+        raise ValueError(f"the gap must be a share from 0 to 1, not {gap}")
+    if strategy not in ("auto", "oracle", "solver"):
+        raise ValueError(f"the strategy must be auto, oracle or solver, not `{strategy}`")
+    if progress is not None and not callable(progress):
+        raise TypeError(f"`progress` must be a function that takes a Progress, not {progress!r}")
+    if callable(log) or hasattr(log, "write") or isinstance(log, str | os.PathLike):
+        raise TypeError(f"`log` must be True or False, not {log!r}; it goes to sys.stderr")
+
+    def report(objective: Any, bound: Any, *rest: Any) -> None:
+        if progress is not None:
+            best = None if objective is None else as_given(objective, numbers[0])
+            progress(Progress(best, as_bound(bound, *numbers), *rest))
+
+    return SimpleNamespace(
+        relax=relax,
+        strategy=strategy,
+        gap=gap,
+        start=start,
+        highs=_highs if importlib.util.find_spec("highspy") else None,
+        log=_log if log else None,
+        progress=None if progress is None else report,
+    )
+
+
+def ending(ended: Any, rows: list[Hashable], floats: bool, maximize: bool) -> Solution:
+    """How a search ended, without any solution. `rows` are those that may have duals."""
+    status, bound, exact, reason, duals, stats = ended
+    duals = [as_given(dual, floats) for dual in duals]
+    return Solution(
+        status,
+        bound=as_bound(bound, floats, maximize),
+        exact=exact,
+        reason=reason,
+        duals=dict(zip(rows, duals, strict=True)) if duals else None,
+        stats=stats,
+    )
 
 
 def _log(line: str) -> None:
@@ -160,12 +185,6 @@ def _highs(*given: Any) -> Any:
 def _plan(part: Part, has_met_floats: bool, is_priced: bool, found: Any, graph: Any) -> Solution:
     solution = part.solution(found, *(graph, has_met_floats) * isinstance(part.native, tuple))
     return solution if is_priced else dataclasses.replace(solution, objective=None)
-
-
-def _duals(duals: list[Any], given: Given, floats: bool) -> dict[Hashable, Any] | None:
-    if not duals:
-        return None
-    return {key: as_given(dual, floats) for key, dual in zip(given.row_keys, duals, strict=True)}
 
 
 def is_asked_for(subject_to: Any, options: dict[str, Any]) -> bool:

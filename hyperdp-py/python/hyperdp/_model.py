@@ -15,6 +15,7 @@ import numpy as np
 from . import _linked, _native, _solvers
 from ._geometry import Region
 from ._inequality import Inequality
+from ._jit import Compiled
 from ._numbers import as_given, has_floats, labels, machine, rounded, vector
 from ._results import (
     ArcArrays,
@@ -29,14 +30,14 @@ from ._results import (
     Step,
     Violation,
 )
-from ._variables import Variables
+from ._variables import Values, Variables
 
 # With fewer arcs, exact arithmetic is quick enough for any costs.
 _LARGE = 10_000
 
 
 class Model:
-    """A compiled hypergraph, made by `compile`, `from_arrays`, `lexmat`, `orbitope` or `load`.
+    """A compiled hypergraph, made by `compile`, `from_arrays`, `from_rows`, a plugin or `load`.
 
     Wherever a method takes `costs`, they are a mapping from variables, a sequence in the order of
     `variables`, or a table for a built-in model. Without them, and without `maximize`, it uses
@@ -45,6 +46,10 @@ class Model:
 
     variables: list[Hashable]
     """The original variables, in order."""
+    _objects: dict[Hashable, Any] | None = None
+    """If it was compiled from a modelling tool's rows, that tool's variables."""
+    _compiled: Compiled | None = None
+    """If Numba compiled its recurrence, what to replay its solutions through."""
 
     def __init__(
         self,
@@ -347,7 +352,12 @@ class Model:
 
     def __getstate__(self) -> dict[str, Any]:
         own = self._lookup(range(self.state_count)) if self._own_states else None
-        return vars(self) | {"_graph": self._graph.to_bytes(), "_states": own}
+        kept = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("_objects", "_compiled")
+        }
+        return kept | {"_graph": self._graph.to_bytes(), "_states": own}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _graph=_native.Graph.from_bytes(state["_graph"]))
@@ -459,9 +469,12 @@ class Model:
     ) -> Solution:
         value, point, trail = found
         steps: Any = (lambda: self._steps(trail)) if trail else ()
-        return Solution(
-            status, as_given(value, floats), derivation=steps, **self._keys.point(point), **more
-        )
+        if self._compiled and trail:
+            self._compiled.replay(self._lookup([step[0] for step in trail.steps()]))
+        named = self._keys.point(point)
+        if self._objects is not None:
+            named = {"variables": Values(named["variables"], self.variables, self._objects)}
+        return Solution(status, as_given(value, floats), derivation=steps, **named, **more)
 
 
 def load(path: str | os.PathLike[str]) -> Model:

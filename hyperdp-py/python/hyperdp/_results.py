@@ -142,7 +142,7 @@ class Flaw:
     """A place where a rule of a `Search` or a `Recurrence` is wrong."""
 
     kind: str
-    """``"bound"`` or ``"dominance"``."""
+    """``"bound"`` or ``"dominance"``; or ``"jit"`` if compiled code differs from the plain."""
     states: tuple[Any, ...]
     """The state, or the one that was said to dominate and then the other."""
     message: str
@@ -255,6 +255,30 @@ class Hull:
 
     def __str__(self) -> str:
         return self.description
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A polytope up to symmetry. It prints as its equations and its classes of facets."""
+
+    dimension: int
+    """-1 if it is empty."""
+    group_order: int
+    equations: list[Inequality]
+    facet_classes: list[tuple[int, Inequality]]
+    """The size of each, and a member that is easy to read. The simplest come first."""
+    vertex_classes: list[tuple[int, list[Any]]]
+    """Likewise, with each point in the order of `variables`."""
+    complete: bool = True
+    """If one of the `limits` ended the search, the classes are right but may not be all."""
+    reason: str | None = None
+    variables: tuple[Hashable, ...] = field(default=(), repr=False, compare=False)
+
+    def __str__(self) -> str:
+        width = max((len(str(size)) for size, _ in self.facet_classes), default=0)
+        classes = [f"{size:>{width}} like {facet}" for size, facet in self.facet_classes]
+        note = [] if self.complete else [f"incomplete: {self.reason}"]
+        return "".join(f"{line}\n" for line in (*self.equations, *classes, *note))
 
 
 @dataclass(frozen=True)

@@ -173,5 +173,39 @@ class Variables:
         return {"matrix": matrix}
 
 
+class Values(dict[Hashable, Any]):
+    """The values that are not 0, by key. Any of the `keys` can be asked for, and so can a modelling
+    tool's own variable. A copy or a pickle is a plain dict."""
+
+    def __init__(
+        self, values: Any, keys: list[Hashable], objects: dict[Hashable, Any] | None
+    ) -> None:
+        super().__init__(values)
+        self._keys, self._objects = keys, objects
+
+    @cached_property
+    def _known(self) -> tuple[set[Hashable], dict[int, Hashable]]:
+        return set(self._keys), {id(own): key for key, own in (self._objects or {}).items()}
+
+    def _key(self, asked: Any) -> Any:
+        if self._objects is None or isinstance(asked, str):
+            return asked
+        name = getattr(asked, "VarName", None) or getattr(asked, "name", asked)
+        return self._known[1].get(id(asked), name)
+
+    def __getitem__(self, asked: Any) -> Any:
+        key = self._key(asked)
+        return super().get(key, 0) if key in self._known[0] else super().__getitem__(key)
+
+    def __contains__(self, asked: Any) -> bool:
+        return super().__contains__(self._key(asked))
+
+    def get(self, asked: Any, default: Any = None) -> Any:
+        return super().get(self._key(asked), default)
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self.items()),)
+
+
 def _is_row(value: Any) -> bool:
     return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str)
