@@ -83,22 +83,11 @@ def enumeration(folder: Path) -> None:
         row(f"`{verb}`", seconds(own), seconds(theirs), f"{theirs / own:.2g}")
 
     heading("Points", "Facets", "hyperdp", "Normaliz", "Normaliz ÷ hyperdp")
-    tours = {
-        tuple(int(abs(tour.index(a) - tour.index(b)) in (1, 6)) for a, b in pairs(7))
-        for tour in itertools.permutations(range(7))
-    }
-    orders = {
-        tuple(int(order[a] < order[b]) for a, b in pairs(6))
-        for order in itertools.permutations(range(6))
-    }
-    for name, points, facets in [("Tours of 7 cities", tours, 3437), ("Orders of 6", orders, 910)]:
-        listed, width = sorted(points), len(min(points))
-        ext, given = folder / "points.ext", folder / "points.in"
-        rows = block([1, *point] for point in listed)
-        ext.write_text(f"V-representation\nbegin\n{len(listed)} {width + 1} integer\n{rows}end\n")
-        given.write_text(
-            f"amb_space {width + 1}\npolytope {len(listed)}\n{block(listed)}SupportHyperplanes\n"
-        )
+    for name, points, facets in [
+        ("Tours of 7 cities", tours(7), 3437),
+        ("Orders of 6", linear_orders(6), 910),
+    ]:
+        ext, given = write_points(folder, points)
         own, text = timed(HYPERDP, "hull", ext)
         theirs, _ = timed("normaliz", "-c", "-x=2", given)
         assert f"facets: {facets}\n" in text
@@ -108,3 +97,26 @@ def enumeration(folder: Path) -> None:
 
 def pairs(count: int) -> Iterable[tuple[int, int]]:
     return itertools.combinations(range(count), 2)
+
+
+def tours(count: int) -> list[tuple[int, ...]]:
+    steps, places = (1, count - 1), itertools.permutations(range(count))
+    return sorted(
+        {tuple(int(abs(at[a] - at[b]) in steps) for a, b in pairs(count)) for at in places}
+    )
+
+
+def linear_orders(count: int) -> list[tuple[int, ...]]:
+    places = itertools.permutations(range(count))
+    return sorted(tuple(int(at[a] < at[b]) for a, b in pairs(count)) for at in places)
+
+
+def write_points(folder: Path, points: list[tuple[int, ...]]) -> tuple[Path, Path]:
+    """For hyperdp, and for Normaliz."""
+    ext, given, width = folder / "points.ext", folder / "points.in", len(points[0]) + 1
+    rows = block([1, *point] for point in points)
+    ext.write_text(f"V-representation\nbegin\n{len(points)} {width} integer\n{rows}end\n")
+    given.write_text(
+        f"amb_space {width}\npolytope {len(points)}\n{block(points)}SupportHyperplanes\n"
+    )
+    return ext, given

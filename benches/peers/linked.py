@@ -15,7 +15,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from measure import DATA, HYPERDP, ROOT, heading, output, peer, released, row, seconds, timed
+from measure import DATA, HYPERDP, ROOT, heading, output, peer, row, seconds, timed
 
 LIMIT = 30
 ONE_THREAD = os.environ | {"RAYON_NUM_THREADS": "1"}
@@ -148,29 +148,22 @@ def compact_lots(folder: Path) -> Path:
 def split(folder: Path) -> None:
     """Several programs under one root, which `solve` takes apart by itself."""
 
-    def solve(binary: object, name: str, *more: object) -> tuple[float, dict[str, float]]:
+    def solve(name: str, *more: object) -> tuple[float, dict[str, float]]:
         model = [CASES / f"{name}.hdp", "--subject-to", CASES / f"{name}.lp", "--threads", 1]
-        spent, text = timed(binary, "solve", *model, *more, "--json")
+        spent, text = timed(HYPERDP, "solve", *model, *more, "--json")
         return spent, json.loads(text)
 
     heading("Problem", "hyperdp", "Beside")
-    spent, best = solve(HYPERDP, "lots")
+    spent, best = solve("lots")
     highs = by_peer("HiGHS", compact_lots(folder), best["objective"])
     row(
         "Lot sizing, 4 items and 8 periods",
         seconds(spent),
         f"{shown(highs)} for HiGHS on a compact model",
     )
-    (spent, bound), (before, old) = (
-        solve(binary, "units", "--relax") for binary in (HYPERDP, released("hyperdp"))
-    )
-    assert math.isclose(bound["bound"], old["bound"])
-    row(
-        "Unit commitment, 10 units and 24 hours: the bound",
-        seconds(spent),
-        f"{seconds(before)} for release 107247b",
-    )
-    _, best = solve(HYPERDP, "units", "--time-limit", LIMIT)
+    spent, _ = solve("units", "--relax")
+    row("Unit commitment, 10 units and 24 hours: the bound", seconds(spent), "")
+    _, best = solve("units", "--time-limit", LIMIT)
     row(
         f"The same: the best solution in {LIMIT} s", best["objective"], f"the bound {best['bound']}"
     )

@@ -19,24 +19,25 @@ from typing import Any
 
 import bindings
 import checker
+import from_rows
 import growth
 import linked
+import native
 import numpy as np
 import plain
+import priced
 import pruning
 import release
-import routing
 import search
+import symmetric
 from measure import (
     DATA,
     HYPERDP,
     ROOT,
-    beside_release,
     heading,
     hyperdp,
     output,
     peer,
-    released,
     row,
     rust_benchmarks,
     seconds,
@@ -105,25 +106,10 @@ def knapsack(_: Path) -> None:
 
 
 def pricing(_: Path) -> None:
-    heading("Solving again", "Arcs", "Time for an arc", "Release 107247b", "Ratio")
+    heading("Solving again", "Arcs", "Time for an arc")
     for name in ["knapPI_1_1000_1000_1", "knapPI_3_1000_1000_1"]:
-        runs = [
-            [
-                json.loads(output(binary, "knapsack", "hyperdp", DATA / "knapsack" / name))
-                for binary in (rust_benchmarks(), released("benchmarks"))
-            ]
-            for _round in range(3)
-        ]
-        own, old = (
-            min(run["again"] / run["arcs"] for run in side) for side in zip(*runs, strict=True)
-        )
-        row(
-            name,
-            runs[0][0]["arcs"],
-            f"{own * 1e9:.2f} ns",
-            f"{old * 1e9:.2f} ns",
-            f"{old / own:.1f}",
-        )
+        run = json.loads(output(rust_benchmarks(), "knapsack", "hyperdp", DATA / "knapsack" / name))
+        row(name, run["arcs"], f"{run['again'] / run['arcs'] * 1e9:.2f} ns")
 
 
 def budgeted(
@@ -146,13 +132,12 @@ def relaxation(folder: Path) -> None:
     heading(
         "Three budget rows",
         "`--relax`",
-        "Release 107247b",
         "HiGHS, simplex",
         "HiGHS, interior point",
         "Best peer ÷ hyperdp",
     )
     model, _ = budgeted(folder, 30, 6, 10, 3, 1)
-    own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp", "--relax")
+    own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp", "--relax")
     output(HYPERDP, "export", *model, "--into", folder / "side.lp", "-o", folder / "merged.mps")
     times, shown = zip(
         *(
@@ -161,32 +146,31 @@ def relaxation(folder: Path) -> None:
         ),
         strict=True,
     )
-    row("30×6, bound 10", seconds(own), seconds(old), *shown, f"{min(times) / own:.0f}")
+    row("30×6, bound 10", seconds(own), *shown, f"{min(times) / own:.0f}")
     model, _ = budgeted(folder, 300, 10, 10, 3, 1)
-    own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp", "--relax")
+    own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp", "--relax")
     assert best["status"] == "optimal"
-    row("300×10, bound 10", seconds(own), seconds(old), "", "", "")
+    row("300×10, bound 10", seconds(own), "", "", "")
 
 
 def budgets(folder: Path) -> None:
     heading(
         "20×5, bound 3, two budget rows",
         "hyperdp",
-        "Release 107247b",
         "SCIP on big-M",
         "SCIP ÷ hyperdp",
         "HiGHS on our export",
     )
     for seed in range(1, 7):
         model, rows = budgeted(folder, 20, 5, 3, 2, seed)
-        own, old, best = beside_release("solve", *model, "--subject-to", folder / "side.lp")
+        own, best = hyperdp("solve", *model, "--subject-to", folder / "side.lp")
         path = folder / "big-m.lp"
         output(HYPERDP, "export", *model, "--formulation", "big-m", "-o", path)
         path.write_text(path.read_text().replace("Subject To\n", f"Subject To\n{rows}"))
         spent, shown = beside(peer("SCIP", path, LIMIT), best["objective"])
         output(HYPERDP, "export", *model, "--integer", "--into", folder / "side.lp", "-o", path)
         _, exported = beside(peer("HiGHS", path, LIMIT), best["objective"])
-        row(f"seed {seed}", seconds(own), seconds(old), shown, f"{spent / own:.3g}", exported)
+        row(f"seed {seed}", seconds(own), shown, f"{spent / own:.3g}", exported)
 
 
 def beside_cdd(name: str, own: list[float], path: Path) -> None:
@@ -307,9 +291,13 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         plain.plain,
         plain.tardiness,
         plain.rostering,
-        routing.solomon,
-        routing.cvrp,
-        routing.mycielski,
+        priced.solomon,
+        priced.cvrp,
+        priced.mycielski,
+        from_rows.decomposed,
+        from_rows.narrow,
+        native.jit_compile,
+        native.jit_routing,
         release.regression,
         release.builds,
         pricing,
@@ -317,6 +305,7 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         checks,
         checker.unimodularity,
         checker.enumeration,
+        symmetric.classes,
         bindings.python,
         methods,
         growth.growth,

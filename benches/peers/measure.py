@@ -13,7 +13,6 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("HYPERDP_DATA", ROOT.parent / "shared" / "data"))
-RELEASE = "107247b"
 HYPERDP = str(ROOT / "target" / "release" / "hyperdp")
 
 
@@ -40,15 +39,11 @@ def hyperdp(*arguments: object) -> tuple[float, Any]:
     return seconds, json.loads(text)
 
 
-def build_benchmarks(*options: object) -> str:
-    build = "cargo bench -p hyperdp-benches --no-run --message-format json"
-    messages = map(json.loads, output(*build.split(), *options).splitlines())
-    return str(next(message["executable"] for message in messages if message.get("executable")))
-
-
 @cache
 def rust_benchmarks() -> str:
-    return build_benchmarks("--features", "ddo,rpid")
+    build = "cargo bench -p hyperdp-benches --features ddo,rpid --no-run --message-format json"
+    messages = map(json.loads, output(*build.split()).splitlines())
+    return str(next(message["executable"] for message in messages if message.get("executable")))
 
 
 def source_of(commit: str) -> Path:
@@ -63,30 +58,12 @@ def source_of(commit: str) -> Path:
     return folder
 
 
-@cache
-def released(program: str) -> str:
-    """The `hyperdp` command or the Rust `benchmarks` of the first release."""
-    folder = source_of(RELEASE)
-    place = ["--manifest-path", str(folder / "Cargo.toml"), "--target-dir", str(folder / "target")]
-    if program == "benchmarks":
-        return build_benchmarks(*place)
-    subprocess.run(["cargo", "build", "--quiet", "--locked", "--release", *place], check=True)
-    return str(folder / "target" / "release" / "hyperdp")
-
-
-def beside_release(*arguments: object, rounds: int = 3) -> tuple[float, float, Any]:
-    """The least times of a command and of the release's, taken in turn, and the result."""
-    binaries = (HYPERDP, released("hyperdp"))
-    runs = [[timed(binary, *arguments, "--json") for binary in binaries] for _ in range(rounds)]
-    (own, text), (old, theirs) = (min(side) for side in zip(*runs, strict=True))
-    assert json.loads(text)["objective"] == json.loads(theirs)["objective"]
-    return own, old, json.loads(text)
-
-
-def peer(name: str, path: Path, limit: float, threads: int = 2) -> Any:
+def peer(
+    name: str, path: Path, limit: float, threads: int = 2, python: object = sys.executable
+) -> Any:
     """One solve by solvers.py, in a process of its own. None if it overruns twice its limit."""
     script = Path(__file__).with_name("solvers.py")
-    command = [str(word) for word in (sys.executable, script, name, path, limit, threads)]
+    command = [str(word) for word in (python, script, name, path, limit, threads)]
     try:
         done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=2 * limit + 5)
     except subprocess.TimeoutExpired:

@@ -1,4 +1,4 @@
-"""The tuned path beside the release's, which skips no steps, and with bounds on entries."""
+"""The tuned path on costs that let it skip many steps or few, and with bounds on entries."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from growth import measure
-from measure import HYPERDP, ROOT, beside_release, heading, output, peer, row, seconds, timed
+from measure import HYPERDP, ROOT, heading, hyperdp, output, peer, row, seconds, timed
 
 
 def write_costs(path: Path, family: str, rows: int) -> None:
@@ -23,7 +23,7 @@ def write_costs(path: Path, family: str, rows: int) -> None:
 
 
 def pruning(folder: Path) -> None:
-    heading("Costs", "Size", "Bound", "hyperdp", "Release 107247b", "Ratio")
+    heading("Costs", "Size", "Bound", "Time")
     for family, rows, bound in [
         ("uniform", 4000, "4000"),
         ("uniform", 4000, "10"),
@@ -38,9 +38,9 @@ def pruning(folder: Path) -> None:
     ]:
         write_costs(folder / "costs.csv", family, rows)
         model = ["lexmat", "--costs", folder / "costs.csv", "--bound", *bound.split()]
-        own, old, _ = beside_release("solve", *model, rounds=1 if rows > 500 else 10)
+        own, _ = hyperdp("solve", *model)
         shown = bound.replace(" --", ", ")
-        row(family, f"{rows}×16", shown, seconds(own), seconds(old), f"{old / own:.3g}")
+        row(family, f"{rows}×16", shown, seconds(own))
 
     heading("Uniform, bound equal to the rows", "Time", "Peak memory")
     small, large = (measure(folder, rows, 16, rows) for rows in (20_000, 200_000))

@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from measure import DATA, ROOT, heading, output, peer, row, rust_benchmarks, seconds
+from native import apart, tour
 
 LIMIT = 20
 
@@ -20,8 +21,9 @@ def answers(folder: str) -> list[list[str]]:
 
 
 def tours(folder: Path) -> None:
-    heading("Instance", "hyperdp, tuned", "hyperdp, the example", "DIDPPy's CABS", "rpid's CABS")
+    heading("Instance", "Rust, tuned", "Rust, the example", "Python, `jit=True`", "DIDPPy", "rpid")
     times: list[list[float]] = []
+    compiling = []
     for name, published, *_ in answers("tsptw"):
         tables, own, example, rpid = (
             output(rust_benchmarks(), "tsptw", solver, DATA / "tsptw" / name, LIMIT)
@@ -29,10 +31,13 @@ def tours(folder: Path) -> None:
         )
         (folder / "tables.json").write_text(tables)
         didppy = peer("CABS-tours", folder / "tables.json", LIMIT, 1)
+        numba, spent, best = apart(tour, DATA / "tsptw" / name, LIMIT)
+        unit = json.loads(tables)["unit"]
+        python = {"seconds": spent, "objective": best and best / unit}
+        compiling.append(numba)
         times.append([])
-        for result in (json.loads(own), json.loads(example), didppy, json.loads(rpid)):
+        for result in (json.loads(own), json.loads(example), python, didppy, json.loads(rpid)):
             optimum = result and result["objective"]
-            unit = json.loads(tables)["unit"]
             assert optimum is None or round(optimum * unit, 2) == float(published), name
             times[-1].append(LIMIT if optimum is None else result["seconds"])
         row(name, *(seconds(spent) if spent < LIMIT else "not proved" for spent in times[-1]))
@@ -41,6 +46,14 @@ def tours(folder: Path) -> None:
     proved = [own for own in times if min(own) < LIMIT]
     ratios = (geometric_mean(own[at] / own[0] for own in proved) for at in range(len(columns)))
     row("Time ÷ the tuned model's, geometric mean", *(f"{ratio:.3g}" for ratio in ratios))
+    row(
+        "Numba's time, which is apart",
+        "",
+        "",
+        f"{min(compiling):.2g} to {max(compiling):.2g} s",
+        "",
+        "",
+    )
 
 
 def cutting(folder: Path) -> None:

@@ -54,6 +54,23 @@ def scip(path: str, limit: float) -> Solve:
     return solve
 
 
+def gcg(path: str, limit: float) -> Solve:
+    import pygcgopt
+
+    solver, blocks = pygcgopt.Model(), Path(path).with_suffix(".dec")
+    solver.hideOutput()
+    solver.readProblem(path)
+    if blocks.exists():
+        solver.readProblem(str(blocks))
+    solver.setParam("limits/time", limit)
+
+    def solve() -> float | None:
+        solver.optimize()
+        return float(solver.getObjVal()) if solver.getStatus() == "optimal" else None
+
+    return solve
+
+
 def cp_sat(path: str, limit: float) -> Solve:
     """`path` is an MPS file. The first worker is the one that leans most on the LP."""
     from ortools.linear_solver.python import model_builder
@@ -141,6 +158,7 @@ SOLVERS: dict[str, Callable[[str, float], Solve]] = {
     "HiGHS": highs,
     "HiGHS-interior": lambda path, limit: highs(path, limit, "ipm"),
     "SCIP": scip,
+    "GCG": gcg,
     "CP-SAT": cp_sat,
     "ForwardRecursion": lambda path, limit: didppy(path, limit, "ForwardRecursion"),
     "CABS-tours": tours,

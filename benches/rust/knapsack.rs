@@ -67,16 +67,13 @@ pub(crate) fn measure(solver: &str, file: &str) {
         items.map(|item| (i64::from(item[0]), item[1])).unzip();
     let result = match solver {
         "hyperdp" => {
-            let (seconds, (graph, best)) = timed(1, || {
-                let graph = compile(&weights, capacity);
-                let best =
-                    graph.solve(&Objective::maximize(profits.iter().copied())).unwrap().unwrap();
-                (graph, best)
-            });
+            let (compiling, graph) = timed(1, || compile(&weights, capacity));
+            let most = Objective::maximize(profits.iter().copied());
+            let (solving, best) = timed(1, || graph.solve(&most).unwrap().unwrap());
             // Solving again has buffers of its own.
             let (megabytes, mut solver) = (peak_megabytes(), Solver::new(&graph).unwrap());
             let (again, _) = timed(5, || solver.solve(Sense::Maximize, &profits).unwrap());
-            serde_json::json!({"seconds": seconds, "again": again, "megabytes": megabytes, "objective": best.objective.to_f64(), "arcs": graph.arc_count()})
+            serde_json::json!({"seconds": compiling + solving, "compile": compiling, "again": again, "megabytes": megabytes, "objective": best.objective.to_f64(), "arcs": graph.arc_count()})
         }
         "search" => {
             let (seconds, optimum) = timed(3, || search(&by_density(&profits, &weights), capacity));
