@@ -55,9 +55,11 @@ pub fn objective(system: &LinearSystem) -> Objective {
 
 fn within(system: &LinearSystem, budget: &mut u64) -> Result<Hypergraph> {
     let Some(mut integers) = Integers::new(system)? else { return Diagram::empty(system) };
-    let order = order::narrowest(&integers)?;
-    let order = integers.split_into_digits(&order);
-    let tree = tree::PseudoTree::new(&integers, &order);
+    let mut tree = order::narrowest(&integers)?;
+    let order = integers.split_into_digits(&tree.variables);
+    if order.len() > tree.variables.len() {
+        tree = tree::PseudoTree::new(&integers, &order);
+    }
     let layers = layers::expand(&integers, &tree, budget)?;
     Diagram::new(system, &integers, &tree, layers)?.compile()
 }

@@ -12,29 +12,30 @@ use crate::tree::PseudoTree;
 /// No other order is tried once one has at most about this many states for each variable.
 const NARROW: f64 = 8.0;
 
-pub(crate) fn narrowest(integers: &Integers) -> Result<Vec<usize>> {
+pub(crate) fn narrowest(integers: &Integers) -> Result<PseudoTree> {
     let enough = (NARROW * integers.variables.len() as f64).log2();
-    let (mut best, mut last) = ((f64::INFINITY, Vec::new()), Vec::new());
+    let (mut best, mut last) = (None::<(f64, PseudoTree)>, Vec::new());
     for turn in 0..6 {
-        let order = match turn {
-            0 => by_fewest_openings(integers)?,
+        last = match turn {
             // Rows of a middling length are tried both as cliques and as numbers.
+            0 => by_least_fill(integers, 12)?,
             1 if !integers.rows.iter().any(|row| (4..=12).contains(&row.terms.len())) => continue,
-            1 => by_least_fill(integers, 12)?,
-            2 => by_least_fill(integers, 3)?,
+            1 => by_least_fill(integers, 3)?,
+            2 => by_fewest_openings(integers)?,
             // Each starts where the last one ended, and so moves out to the periphery.
             _ => breadth_first(integers, last.iter().rev().copied())?,
         };
-        let bits = PseudoTree::new(integers, &order).total_bits();
-        if bits < best.0 {
-            best = (bits, order.clone());
+        let tree = PseudoTree::new(integers, &last);
+        let bits = tree.total_bits();
+        // Taking a row's heaviest variables first gains more than the estimate shows.
+        if best.as_ref().is_none_or(|best| bits < best.0 || turn == 2 && bits == best.0) {
+            best = Some((bits, tree));
         }
-        if best.0 <= enough {
+        if bits <= enough {
             break;
         }
-        last = order;
     }
-    Ok(best.1)
+    Ok(best.expect("there was a first turn").1)
 }
 
 /// A row's variables, those that move it furthest first, since they leave the fewest remainders.
