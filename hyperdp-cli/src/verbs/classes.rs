@@ -67,13 +67,14 @@ fn total<T>(classes: &[Class<T>]) -> Value {
 /// Each line has one, as cycles of names. A `#` at the start of a line begins a comment.
 fn read_permutations(path: &Path, names: &[String]) -> Result<Vec<Vec<usize>>> {
     let (text, places) = (read_text(path)?, names.iter().map(String::as_str).zip(0..).collect());
-    let lines = (1..)
-        .zip(text.lines().map(str::trim))
-        .filter(|own| !own.1.is_empty() && !own.1.starts_with('#'));
+    let lines = (1..).zip(text.lines().map(str::trim));
+    let lines = Vec::from_iter(lines.filter(|own| !own.1.is_empty() && !own.1.starts_with('#')));
+    if lines.is_empty() {
+        invalid!("{}: it lists no permutation; for the identity alone, write ()", path.display());
+    }
     let at = |number: usize| format!("{}: line {number}", path.display());
-    lines
-        .map(|(number, line)| permutation(line, &places).map_err(|error| error.at(at(number))))
-        .collect()
+    let read = |(number, line)| permutation(line, &places).map_err(|error| error.at(at(number)));
+    lines.into_iter().map(read).collect()
 }
 
 fn permutation(line: &str, places: &HashMap<&str, usize>) -> Result<Vec<usize>> {

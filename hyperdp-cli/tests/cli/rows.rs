@@ -81,6 +81,7 @@ fn classes_are_listed_under_a_group() {
         ("(a b", "not closed"),
         ("(a b)(b c)", "twice"),
         ("a b", "expected cycles"),
+        ("", "no permutation"),
     ] {
         with(text).refuses("hull triangle.lp --classes --group group.txt", 2, words);
     }
