@@ -71,11 +71,13 @@ def test_stored_senses_must_agree(tmp_path):
 def test_everything_that_the_second_release_pickled_still_opens():
     old, new = stored("everything-v2.pickle"), make_pickles.everything()
     classes = {name for name in hyperdp.__all__ if isinstance(getattr(hyperdp, name), type)}
-    # A Search holds the caller's functions, and that release had neither of the others.
+    # A Search holds the caller's functions, and that release had none of the others.
     assert {type(own).__name__ for own in old.values()} == classes - {
         "Search",
         "Progress",
         "Recurrence",
+        "Bits",
+        "Classes",
     }
     for name in old.keys() - {"Arc", "Block", "Model", "Model built in", "Solution linked"}:
         assert repr(old[name]) == repr(new[name])
