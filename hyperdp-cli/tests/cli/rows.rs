@@ -43,7 +43,7 @@ fn a_solution_says_its_method_and_its_blocks() {
     assert_eq!(found["blocks"][0]["rows"], json!([["bin1"], ["bin2"], ["bin3"]]));
     desk.write("best.json", found.to_string())
         .json("solve packing.lp --blocks packing.dec --start best.json", 0);
-    let relaxed = desk.json("solve packing.lp --blocks packing.dec --relax", 0);
+    let relaxed = desk.json("solve packing.lp --blocks packing.dec --relax --strategy solver", 0);
     assert_eq!((&relaxed["bound"], relaxed["duals"].as_object().unwrap().len()), (&json!(2), 4));
     desk.write("bad.dec", "NBLOCKS\n1\nBLOCK 1\nbin4").refuses(
         "solve packing.lp --blocks bad.dec",

@@ -16,6 +16,7 @@ use master::Master;
 
 use crate::layout::Layout;
 use crate::linked::Linked;
+use crate::method::Strategy;
 use crate::outcome::{Assignment, Outcome};
 
 /// Budgets for compiling, in the units of [`hyperdp_rows::try_compile`]: about a hundredth of a second for the
@@ -188,7 +189,8 @@ impl<'a> Decomposed<'a> {
         });
         let mut outcome = match &self.found {
             Found::Whole(graph) => self.sweep(graph)?,
-            _ if self.is_relaxed => search.relax()?,
+            // An outside solver's floats would not pass the exact check.
+            _ if self.is_relaxed => search.with_strategy(Strategy::Oracle).relax()?,
             _ => search.solve()?,
         };
         outcome.duals.truncate(self.linking_rows().len());
