@@ -205,7 +205,7 @@ def classes(
     >>> classes(cuts).group_order, classes(cuts, group="variables").group_order
     (24, 6)
     >>> print(classes(cuts), end="")
-    4 like -x[0] - x[1] + x[2] <= 0
+    4 like x[0] - x[1] - x[2] <= 0
     """
     return _region(polyhedron, project, integer).classes(group)
 
