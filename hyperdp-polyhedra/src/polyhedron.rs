@@ -6,7 +6,7 @@ use hyperdp_core::linear::{Bounds, Column, LinearModel, LinearSystem};
 use hyperdp_core::{Limits, Number, Result, invalid};
 
 use crate::cone::{Cone, Sides, Vector, combine, negated, primitive};
-use crate::symmetry::{self, Given};
+use crate::symmetry::{Given, Shortcut};
 
 /// `coefficients · x <= rhs`, in coprime integers. Among equations it stands for equality.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -179,19 +179,16 @@ pub(crate) fn homogeneous(system: &LinearSystem, budget: u64) -> Result<Sides> {
     Ok((equations, inequalities))
 }
 
-/// Once the cone has taken twenty times as long as finding the group would, that is tried. If it is large, the
-/// result comes from its classes, and the cone is left unfinished.
+/// Gives the result, and leaves the cone unfinished, if the [`Shortcut`] gets there first.
 fn add_all(
     cone: &mut Cone,
     rows: Vec<Vector>,
     names: &[String],
-    mut given: Option<Given<'_>>,
+    given: Option<Given<'_>>,
 ) -> Result<Option<Polyhedron>> {
-    let cost = symmetry::cost(rows.len(), names.len() + 1, matches!(given, Some(Given::Rows(_))));
+    let mut shortcut = Shortcut::new(names, given, rows.len());
     for row in rows {
-        if let Some(given) = given.take_if(|_| cone.effort.spent / 20 > cost)
-            && let whole @ Some(_) = symmetry::expanded(names, given, u64::MAX)?
-        {
+        if let whole @ Some(_) = shortcut.after(&cone.effort)? {
             return Ok(whole);
         }
         cone.add(row)?;

@@ -7,21 +7,30 @@ use super::lattice::Lattice;
 use super::{Finding, Structure, Witness};
 use crate::cone::{Cone, Vector, negated};
 use crate::polyhedron::{cone_over, with_lead};
-use crate::symmetry::{self, Given};
+use crate::symmetry::{Given, Shortcut};
 use crate::{Generators, Polyhedron};
-
-/// With no limit on effort, enumeration is taken to last for this many word operations.
-const SYMMETRY_BUDGET: u64 = 100_000_000_000;
 
 fn lattice<'a>(required: &[bool], lines: impl Iterator<Item = &'a [Number]>) -> Result<Lattice> {
     Lattice::new(required, lines.map(|line| line.iter().cloned().enumerate().collect()))
 }
 
 /// Stops at the first fractional vertex: a ray that meets all the inequalities still to come.
-pub(super) fn of_system(system: &LinearSystem, required: &[bool], budget: u64) -> Result<Finding> {
+pub(super) fn of_system(
+    system: &LinearSystem,
+    required: &[bool],
+    budget: u64,
+    may_use_group: bool,
+) -> Result<Finding> {
     let (mut cone, inequalities) = cone_over(system, budget)?;
     let plain = lattice(required, std::iter::empty())?;
+    let given = may_use_group.then_some(Given::Rows(system));
+    let mut shortcut = Shortcut::new(system.column_names(), given, inequalities.len());
     for (done, inequality) in inequalities.iter().enumerate() {
+        if let Some(whole) = shortcut.after(&cone.effort)? {
+            let vertices = Structure::Vertices(whole.generators.points.len());
+            let integral = Finding::Integral(Vec::new(), vertices);
+            return Ok(fractional_vertex(&whole, required)?.map_or(integral, Finding::Fractional));
+        }
         let had_lines = !cone.lines.is_empty();
         let new = cone.add(inequality.clone())?;
         if cone.lines.is_empty() {
@@ -78,27 +87,6 @@ pub(super) fn of_generators(generators: &Generators) -> Result<Option<Witness>> 
         &Polyhedron::from_generators(generators)?,
         &vec![true; generators.names.len()],
     )
-}
-
-/// The same as [`of_system`], class by class, if the system is bounded and has a large group.
-pub(super) fn up_to_symmetry(
-    system: &LinearSystem,
-    required: &[bool],
-    budget: u64,
-) -> Result<Option<Finding>> {
-    let (rows, length) =
-        (2 * system.columns().len() + system.rows().len(), system.columns().len() + 1);
-    // It must cost little beside the enumeration that follows if there is no group.
-    if symmetry::cost(rows, length, true) > budget.min(SYMMETRY_BUDGET) / 20 {
-        return Ok(None);
-    }
-    let Some(whole) = symmetry::expanded(system.column_names(), Given::Rows(system), budget)?
-    else {
-        return Ok(None);
-    };
-    let integral =
-        Finding::Integral(Vec::new(), Structure::Vertices(whole.generators.points.len()));
-    Ok(Some(fractional_vertex(&whole, required)?.map_or(integral, Finding::Fractional)))
 }
 
 fn fractional_vertex(polyhedron: &Polyhedron, required: &[bool]) -> Result<Option<Witness>> {

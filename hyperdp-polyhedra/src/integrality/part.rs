@@ -28,7 +28,7 @@ pub(super) const QUICK: &[fn(&mut Part<'_>) -> Outcome] = &[
     |part| part.feasibility(),
     |part| part.search(20),
     |part| if part.required.len() > FEW { part.lift(BUDGET / 5) } else { Ok(None) },
-    |part| part.enumerate(BUDGET / 5),
+    |part| part.enumerate(BUDGET / 5, false),
 ];
 
 /// Longer tries. Enumeration is last because it may take all the time there is.
@@ -36,11 +36,7 @@ pub(super) const PATIENT: &[fn(&mut Part<'_>) -> Outcome] = &[
     |part| part.unimodular(BUDGET),
     |part| part.lift(BUDGET),
     |part| part.search(2000),
-    |part| {
-        let found = enumerate::up_to_symmetry(part.system, &part.required, last_budget())?;
-        Ok(found.map(|found| (Method::Enumeration, found)))
-    },
-    |part| part.enumerate(last_budget()),
+    |part| part.enumerate(last_budget(), true),
 ];
 
 fn last_budget() -> u64 {
@@ -165,8 +161,9 @@ impl<'a> Part<'a> {
         Ok(found.map(|found| (Method::Hypergraph, found)))
     }
 
-    fn enumerate(&self, budget: u64) -> Outcome {
-        Ok(Some((Method::Enumeration, enumerate::of_system(self.system, &self.required, budget)?)))
+    fn enumerate(&self, budget: u64, may_use_group: bool) -> Outcome {
+        let found = enumerate::of_system(self.system, &self.required, budget, may_use_group)?;
+        Ok(Some((Method::Enumeration, found)))
     }
 
     /// The conflict in a part that is known to be empty, perhaps by these `multipliers`.

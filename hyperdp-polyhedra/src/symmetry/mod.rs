@@ -5,6 +5,7 @@ mod automorphisms;
 mod canonical;
 mod frame;
 mod group;
+mod shortcut;
 mod side;
 
 use std::cell::Cell;
@@ -13,14 +14,13 @@ use std::time::{Duration, Instant};
 
 use adjacency::Orbit;
 use hyperdp_core::{Error, Limits, Number, Result};
+pub(crate) use shortcut::Shortcut;
 pub(crate) use side::{Given, Side};
 
+use crate::Inequality;
 use crate::cone::Vector;
 use crate::effort::Effort;
-use crate::{Inequality, Polyhedron};
 
-/// A smaller group does not repay working class by class.
-const USEFUL_ORDER: i64 = 48;
 /// How many members of a class are looked at for one that is easy to read.
 const BROWSED: usize = 2000;
 
@@ -143,49 +143,4 @@ impl fmt::Display for Classes {
             writeln!(f, "{:>width$} like {}", size.to_string(), member.display(&self.names))
         })
     }
-}
-
-/// About the word operations that it takes to find the group of `count` vectors of this `length`.
-pub(crate) fn cost(count: usize, length: usize, are_rows: bool) -> u64 {
-    let each = if are_rows {
-        120 * (count + length) * length
-    } else {
-        count * (length + 20) + 200 * length * length
-    };
-    (count as u64).saturating_mul(each as u64).saturating_add(5_000_000)
-}
-
-/// The whole of a polytope, by way of its classes; unless it is unbounded, or its group is small.
-pub(crate) fn expanded(
-    names: &[String],
-    given: Given<'_>,
-    budget: u64,
-) -> Result<Option<Polyhedron>> {
-    let side = match Side::new(given) {
-        Ok(Some(side)) => side,
-        Ok(None) | Err(Error::Unsupported(_)) => return Ok(None),
-        Err(error) => return Err(error),
-    };
-    let group = match side.group(&Symmetry::Affine) {
-        Ok(group) if group.order() >= USEFUL_ORDER.into() => group,
-        Ok(_) | Err(Error::Memory { .. }) => return Ok(None),
-        Err(error) => return Err(error),
-    };
-    tracing::debug!("working up to a group of order {}", group.order());
-    let (mut effort, mut classes) =
-        (Effort::new(budget, "there are too many vertices to list"), Vec::new());
-    adjacency::classes(&side.frame, &group, &mut classes, &mut effort, &|_| Ok(()))?;
-    let count: Number = classes.iter().map(|class| class.size.clone()).sum();
-    let (count, length) = (count.to_f64(), side.frame.dimension() as f64);
-    effort
-        .limits
-        .require("listing vertices or facets", (count * (48.0 * length + 100.0)) as u128)?;
-    effort.spend((count * 16.0 * length * length) as usize)?;
-    let mut found = Vec::new();
-    for class in classes {
-        found.extend(side.frame.orbit(&group, class.normal)?.iter().map(|own| side.found(own)));
-    }
-    let given = (0..side.frame.points.len()).map(|at| side.given(at)).collect();
-    let [facets, vertices] = side.as_facets_and_vertices([found, given]);
-    Ok(Some(Polyhedron::new(names.to_vec(), (side.equations, facets), (Vec::new(), vertices))))
 }
