@@ -89,41 +89,46 @@ impl<'a> Walk<'a> {
     }
 
     fn run(&mut self, effort: &mut Effort, show: Show<'_>) -> Result<()> {
-        self.add(self.lifted(self.frame.inside.clone(), &self.frame.centre())?, effort)?;
-        loop {
-            let open = || (0..self.found.len()).filter(|&at| !self.found[at].is_done);
-            let Some(next) = open().min_by_key(|&at| self.found[at].incidence) else {
-                return Ok(());
-            };
-            let left: Number = open().map(|at| self.found[at].size.clone()).sum();
-            show(self.found)?;
-            // By Balinski's theorem, so few facets cannot cut others off from those that are done.
-            if left < (self.frame.dimension() - 1).into()
-                && self.found.iter().any(|class| class.is_done)
-            {
-                return Ok(());
-            }
-            let count = self.found.len();
-            if self.may_turn_round
-                && left < self.found[next].incidence.into()
-                && self.cut_off_rays(effort)?
-            {
-                if self.found.len() == count {
-                    return Ok(());
-                }
-                continue;
-            }
-            let normal = self.found[next].normal.clone();
-            let heights = self.frame.heights(&normal);
-            for ridge in self.ridges(&normal, &heights, effort)? {
-                let count = self.found.len();
-                self.add(self.rotated(&normal, &heights, &ridge), effort)?;
-                if self.found.len() > count {
-                    show(self.found)?;
-                }
-            }
-            self.found[next].is_done = true;
+        while self.step(effort, show)? {}
+        Ok(())
+    }
+
+    /// Returns false once every class is known.
+    fn step(&mut self, effort: &mut Effort, show: Show<'_>) -> Result<bool> {
+        if self.found.is_empty() {
+            self.add(self.lifted(self.frame.inside.clone(), &self.frame.centre())?, effort)?;
+            return Ok(true);
         }
+        let open = || (0..self.found.len()).filter(|&at| !self.found[at].is_done);
+        let Some(next) = open().min_by_key(|&at| self.found[at].incidence) else {
+            return Ok(false);
+        };
+        let left: Number = open().map(|at| self.found[at].size.clone()).sum();
+        show(self.found)?;
+        // By Balinski's theorem, so few facets cannot cut others off from those that are done.
+        if left < (self.frame.dimension() - 1).into()
+            && self.found.iter().any(|class| class.is_done)
+        {
+            return Ok(false);
+        }
+        let count = self.found.len();
+        if self.may_turn_round
+            && left < self.found[next].incidence.into()
+            && self.cut_off_rays(effort)?
+        {
+            return Ok(self.found.len() > count);
+        }
+        let normal = self.found[next].normal.clone();
+        let heights = self.frame.heights(&normal);
+        for ridge in self.ridges(&normal, &heights, effort)? {
+            let count = self.found.len();
+            self.add(self.rotated(&normal, &heights, &ridge), effort)?;
+            if self.found.len() > count {
+                show(self.found)?;
+            }
+        }
+        self.found[next].is_done = true;
+        Ok(true)
     }
 
     fn add(&mut self, normal: Vector, effort: &mut Effort) -> Result<()> {
@@ -207,7 +212,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Lists the rays of the cone that the facets bound which are not done, and adds a facet that cuts off each. If no
-    /// class is new, there is no other. Returns false if that cone has a line.
+    /// class is new, there is no other. Returns false if that cone has a line, and no class is new.
     ///
     /// Were a facet `w` cut off from a facet `z` by those, some positive sum of the two would be a sum of theirs: otherwise
     /// a hyperplane would part them, beyond which the graph is connected, as in Balinski's proof. So a ray that an unknown
@@ -218,7 +223,11 @@ impl<'a> Walk<'a> {
             open.extend(frame.orbit(group, class.normal.clone())?);
         }
         let Some(polar) = Frame::new(open.iter().cloned().collect(), frame.centre())? else {
-            return Ok(false);
+            // That proves nothing, but a facet that cuts the line may be new, and easier than those so far.
+            let (count, line) =
+                (self.found.len(), Span::new(frame.dimension(), &open)?.kernel.remove(0));
+            [negated(&line), line].iter().try_for_each(|ray| self.cut_off(ray, effort))?;
+            return Ok(self.found.len() > count);
         };
         let mut generators = vec![Vec::new(); group.generators().count()];
         for normal in &open {
@@ -229,15 +238,23 @@ impl<'a> Walk<'a> {
         }
         let acting = Group::trivial(open.len(), &polar.basis)
             .generated(&generators, |own| *own == group.order())?;
-        let mut rays = Vec::new();
-        Walk::new(&polar, &acting, &mut rays, (self.depth + 1, false)).run(effort, &|_| Ok(()))?;
+        let (mut rays, mut seen, count) = (Vec::new(), 0, self.found.len());
+        let mut walk = Walk::new(&polar, &acting, &mut rays, (self.depth + 1, false));
         let own = Vectors::from_iter(frame.points.iter().cloned().map(primitive));
-        for ray in rays.into_iter().map(|ray| ray.normal).filter(|ray| !own.contains(ray)) {
-            let farkas =
-                refutation(&ray, &frame.points)?.expect("a ray within the cone is one of its own");
-            self.add(self.lifted(farkas, &ray)?, effort)?;
+        // A cone that lacks a class of facets may have far more rays than one that does not.
+        while self.found.len() == count && walk.step(effort, &|_| Ok(()))? {
+            let new = &walk.found[std::mem::replace(&mut seen, walk.found.len())..];
+            for ray in new.iter().filter(|ray| !own.contains(&ray.normal)) {
+                self.cut_off(&ray.normal, effort)?;
+            }
         }
         Ok(true)
+    }
+
+    /// Adds a facet that cuts off a ray, unless that is within the cone.
+    fn cut_off(&mut self, ray: &Vector, effort: &mut Effort) -> Result<()> {
+        let farkas = refutation(ray, &self.frame.points)?;
+        farkas.map_or(Ok(()), |farkas| self.add(self.lifted(farkas, ray)?, effort))
     }
 }
 

@@ -232,6 +232,23 @@ fn larger_published_classes_are_met() {
     }
 }
 
+#[test]
+#[ignore = "takes some seconds"]
+fn the_matching_polytope_has_the_facets_that_edmonds_gives() {
+    let mut mates = vec![Vec::from_iter(0..8)];
+    for (a, b) in (0..8).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let open = mates.iter().filter(|own| own[a] == a && own[b] == b).cloned();
+        let longer = Vec::from_iter(open.map(|mut own| {
+            own.swap(a, b);
+            own
+        }));
+        mates.extend(longer);
+    }
+    let points = mates.iter().map(|own| by_pairs(8, |a, b| own[a] == b)).collect();
+    // Degrees, sets of seven, signs, and sets of three and of five.
+    assert_eq!(sizes(&classes(&described(&points), &Symmetry::Affine)).1, [8, 8, 28, 56, 56]);
+}
+
 fn cube(count: usize) -> LinearSystem {
     let mut system = LinearSystem::default();
     (0..count).for_each(|at| {
