@@ -1,184 +1,201 @@
-//! The linear maps that permute some vectors.
+//! The linear maps that permute some vectors, by individualisation and refinement (Plesken and Souvignier 1997).
 //!
-//! They are the permutations that keep all products `a·Q⁻¹·b`, where `Q` is the sum of the `v·vᵀ` (Bremner, Dutour
-//! Sikirić and Schürmann 2009). A graph shows a few bits of each product modulo a prime, and so has those
-//! automorphisms and perhaps more. If each generator that nauty finds is linear, in exact arithmetic, it has no more.
+//! A point's colour is a hash of its products with the points that have been fixed. Colours only rule maps out, and
+//! each that is left is checked in exact arithmetic.
+//!
+//! No crate does this for us. nauty's bindings need libclang, and canonaut 1.0, its port, misses automorphisms.
 
-use std::cell::RefCell;
-use std::collections::BTreeSet;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::time::Duration;
-
-use canonaut::structs::{CanonautManager, DenseGraph};
-use hyperdp_core::{Error, Limits, Number, Result};
+use hyperdp_core::{Limits, Number, Result};
+use petgraph::unionfind::UnionFind;
 
 use super::frame::Frame;
 use super::group::Permutation;
+use super::products::{Products, scrambled};
 
-/// Generators, and the logarithm of the order of their group. The points that have a `kind` go only to their like.
-pub(super) fn generators(frame: &Frame, kinds: &[usize]) -> Result<(Vec<Permutation>, f64)> {
-    let count = frame.points.len();
-    // A small graph is quick with any number of layers.
-    let mut layers = (512 / count).clamp(1, 8);
-    let primes =
-        (1u64..1 << 24).rev().filter(|&own| (2..=own.isqrt()).all(|other| own % other != 0));
-    for prime in primes {
-        let Some(products) = Products::new(frame, prime)? else { continue };
-        if BTreeSet::from_iter((0..count).map(|at| products.of(at, at))).len() == count {
-            return Ok((Vec::new(), 0.0));
-        }
-        if let Some(found) = search(frame, products.graph(kinds, layers)?)? {
-            return Ok(found);
-        }
-        layers = (2 * layers).min(32);
-    }
-    unreachable!("only a few primes can divide the differences of the products")
+/// A step on the way from the first colours to those that tell all points apart.
+struct Level {
+    colours: Vec<u64>,
+    /// The point that is fixed next.
+    base: usize,
+    /// The sum of the colours once it is.
+    next_sum: u64,
+    /// If a map can be extended at all, then one of any so many points of the base's colour can be its image.
+    tries: usize,
 }
 
-/// The finaliser of SplitMix64.
-pub(super) fn scrambled(word: u64) -> u64 {
-    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ word >> 31
+struct Search<'a> {
+    frame: &'a Frame,
+    kinds: &'a [usize],
+    products: Products,
+    /// Each base's products with all points, since bases are the images that are tried most.
+    known: Vec<Vec<u64>>,
+    levels: Vec<Level>,
+    /// The points in the order of their last colours.
+    last: Vec<usize>,
 }
 
-struct Products {
-    prime: u64,
-    points: Vec<Vec<u32>>,
-    /// `Q⁻¹` times each.
-    solved: Vec<Vec<u32>>,
-}
-
-fn dot(a: &[u32], b: &[u32], prime: u64) -> u32 {
-    (a.iter().zip(b).map(|(&a, &b)| u64::from(a) * u64::from(b)).fold(0, u64::wrapping_add) % prime)
-        as u32
-}
-
-impl Products {
-    /// There are none if `Q` is singular modulo the prime.
-    fn new(frame: &Frame, prime: u64) -> Result<Option<Self>> {
-        let (limits, length, modulus) = (Limits::current(), frame.dimension(), Number::from(prime));
-        let residue = |own: &Number| {
-            let rest =
-                own.to_i64().or_else(|| (own - (own / &modulus).floor() * &modulus).to_i64());
-            rest.expect("it is below the prime").rem_euclid(prime as i64) as u32
-        };
-        let points = Vec::from_iter(
-            frame.points.iter().map(|point| Vec::from_iter(point.iter().map(residue))),
-        );
-        let mut rows = vec![vec![0; 2 * length]; length];
-        for (at, row) in rows.iter_mut().enumerate() {
-            limits.check()?;
-            row[length + at] = 1;
-            for point in points.iter().filter(|point| point[at] != 0) {
-                let terms = row.iter_mut().zip(point);
-                terms.for_each(|(sum, &own)| {
-                    *sum = (*sum + u64::from(own) * u64::from(point[at])) % prime
-                });
+/// Generators, and the order of their group. A point goes only to those of its own `kind`.
+pub(super) fn generators(frame: &Frame, kinds: &[usize]) -> Result<(Vec<Permutation>, Number)> {
+    let (mut search, count) = (Search::new(frame, kinds)?, frame.points.len());
+    let (mut generators, mut order, mut orbits) = (Vec::new(), Number::ONE, UnionFind::new(count));
+    // From the deepest level up, so that the generators so far all fix the earlier bases.
+    for depth in (0..search.levels.len()).rev() {
+        let Level { ref colours, base, .. } = search.levels[depth];
+        let (cell, mut settled) = (Vec::from_iter(coloured(colours, colours[base])), vec![base]);
+        for &image in &cell {
+            if settled.iter().any(|&other| orbits.equiv(other, image)) {
+                continue;
             }
-        }
-        for at in 0..length {
-            limits.check()?;
-            let Some(pivot) = (at..length).find(|&row| rows[row][at] != 0) else { return Ok(None) };
-            rows.swap(at, pivot);
-            let power = |sum: u64, bit: u32| {
-                sum * sum % prime * [1, rows[at][at]][((prime - 2) >> bit & 1) as usize] % prime
-            };
-            let inverse = (0..24).rev().fold(1, power);
-            let own = Vec::from_iter(rows[at].iter().map(|entry| entry * inverse % prime));
-            for row in &mut rows {
-                let factor = prime - row[at];
-                row.iter_mut()
-                    .zip(&own)
-                    .for_each(|(entry, own)| *entry = (*entry + factor * own) % prime);
-            }
-            rows[at] = own;
-        }
-        let inverse = Vec::from_iter(
-            rows.iter().map(|row| Vec::from_iter(row[length..].iter().map(|&own| own as u32))),
-        );
-        let solve = |point: &Vec<u32>| {
-            limits.check().map(|()| inverse.iter().map(|row| dot(row, point, prime)).collect())
-        };
-        Ok(Some(Self { prime, solved: points.iter().map(solve).collect::<Result<_>>()?, points }))
-    }
-
-    fn of(&self, a: usize, b: usize) -> u64 {
-        scrambled(dot(&self.points[a], &self.solved[b], self.prime).into())
-    }
-
-    /// Each layer has a vertex for each point, and an edge where one bit of the product is set.
-    fn graph(&self, kinds: &[usize], layers: usize) -> Result<DenseGraph> {
-        let (limits, count) = (Limits::current(), self.points.len());
-        limits.require("finding the symmetries", ((count * layers) as u128).pow(2) / 3)?;
-        let (mut graph, mut sums) = (DenseGraph::new(count * layers), vec![0u64; count]);
-        for a in 0..count {
-            limits.check()?;
-            (1..layers)
-                .for_each(|layer| graph.add_edge(layer * count + a, (layer - 1) * count + a));
-            for b in 0..a {
-                let product = self.of(a, b);
-                (sums[a], sums[b]) = (sums[a].wrapping_add(product), sums[b].wrapping_add(product));
-                for layer in (0..layers).filter(|layer| product >> layer & 1 == 1) {
-                    graph.add_edge(layer * count + a, layer * count + b);
+            match search.extend(depth, image)? {
+                Some(found) => {
+                    (0..count).for_each(|at| _ = orbits.union(at, found[at] as usize));
+                    generators.push(found);
                 }
+                None => settled.push(image),
             }
         }
-        let key = |at: usize| {
-            (at / count, kinds[at % count], self.of(at % count, at % count), sums[at % count])
-        };
-        let keys = Vec::from_iter(BTreeSet::from_iter((0..count * layers).map(key)));
-        graph.set_colors(
-            (0..count * layers)
-                .map(|at| keys.partition_point(|own| *own < key(at)) as u32)
-                .collect(),
-        );
-        Ok(graph)
+        let size = cell.iter().filter(|&&point| orbits.equiv(base, point)).count();
+        (order, search.levels[depth].tries) = (order * Number::from(size), cell.len() - size + 1);
     }
+    Ok((generators, order))
 }
 
-thread_local! {
-    /// nauty calls a plain function, which has no other way to say what it found.
-    static FOUND: RefCell<Option<Sender<Permutation>>> = RefCell::default();
-}
-
-fn report(_: u32, images: &mut [u32], _: &mut [u32], _: u32, _: u32, _: u32) {
-    let is_heard = FOUND.with_borrow(|found| {
-        found.as_ref().is_some_and(|found| found.send(images.to_vec()).is_ok())
-    });
-    if !is_heard {
-        std::panic::resume_unwind(Box::new(()));
-    }
-}
-
-/// Gives up at the first automorphism that is not linear. nauty has a thread of its own, since it recurses and
-/// knows no limits; once nobody listens, it ends at its next generator.
-fn search(frame: &Frame, graph: DenseGraph) -> Result<Option<(Vec<Permutation>, f64)>> {
-    let ((sender, found), size) = (mpsc::channel(), graph.number_of_vertices());
-    let nauty = std::thread::Builder::new().stack_size((1 << 21) + 2048 * size).spawn(move || {
-        FOUND.set(Some(sender));
-        // Unless it is asked for a canonical form too, canonaut 1.0 stops after the first generator.
-        let mut manager =
-            CanonautManager::new(size).with_canonization().with_automorphism_callback(report);
-        manager.canonize_graph(&graph);
-        FOUND.take();
-        let statistics = manager.statistics();
-        statistics.group_size1.log10() + f64::from(statistics.group_size2)
-    });
-    let nauty = nauty
-        .map_err(|error| Error::TooLarge(format!("a thread could not be started: {error}")))?;
-    let (limits, mut generators) = (Limits::current(), Vec::new());
-    loop {
-        limits.check()?;
-        match found.recv_timeout(Duration::from_millis(20)) {
-            Ok(images) if !frame.is_linear(&images) => return Ok(None),
-            Ok(images) => generators.push(images[..frame.points.len()].to_vec()),
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
+impl<'a> Search<'a> {
+    fn new(frame: &'a Frame, kinds: &'a [usize]) -> Result<Self> {
+        let (products, count) = (Products::new(frame)?, frame.points.len());
+        let first = |at: usize| scrambled(products.of(at, at) ^ kinds[at] as u64);
+        let (mut colours, known) = (Vec::from_iter((0..count).map(first)), vec![Vec::new(); count]);
+        let mut search =
+            Self { frame, kinds, products, known, levels: Vec::new(), last: Vec::new() };
+        loop {
+            let sorted = by_colour(&colours);
+            // The largest cell tends to make the way shortest.
+            let cells = sorted.chunk_by(|&a, &b| colours[a] == colours[b]);
+            let Some(&[base, _, ..]) = cells.max_by_key(|cell| cell.len()) else {
+                return Ok(Self { last: sorted, ..search });
+            };
+            search.known[base] = (0..count).map(|at| search.products.of(at, base)).collect();
+            let next = search.refined(&colours, base)?;
+            search.levels.push(Level { colours, base, next_sum: sum(&next), tries: 0 });
+            colours = next;
         }
     }
-    let order =
-        nauty.join().map_err(|_| Error::Numerical("the search for automorphisms failed".into()))?;
-    Ok(Some((generators, order)))
+
+    fn refined(&self, colours: &[u64], fixed: usize) -> Result<Vec<u64>> {
+        Limits::current().check()?;
+        let product = |at: usize| {
+            self.known[fixed].get(at).copied().unwrap_or_else(|| self.products.of(at, fixed))
+        };
+        let colour = |at: usize| scrambled(colours[at] ^ product(at) ^ u64::from(at == fixed));
+        Ok((0..colours.len()).map(colour).collect())
+    }
+
+    /// A symmetry that fixes the bases before this `depth`, and takes that one to `image`.
+    fn extend(&self, depth: usize, image: usize) -> Result<Option<Permutation>> {
+        let mut stack = vec![(self.levels[depth].colours.clone(), vec![image])];
+        while let Some((colours, images)) = stack.last_mut() {
+            let Some(image) = images.pop() else {
+                stack.pop();
+                continue;
+            };
+            let (colours, next) = (self.refined(colours, image)?, depth + stack.len());
+            if sum(&colours) != self.levels[next - 1].next_sum {
+                continue;
+            }
+            if let Some(level) = self.levels.get(next) {
+                let images =
+                    coloured(&colours, level.colours[level.base]).take(level.tries).collect();
+                stack.push((colours, images));
+            } else if let found @ Some(_) = self.symmetry(&colours) {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The map from the last colours to these, if it is one.
+    fn symmetry(&self, colours: &[u64]) -> Option<Permutation> {
+        let mut images = vec![0; colours.len()];
+        self.last.iter().zip(by_colour(colours)).for_each(|(&from, to)| images[from] = to as u32);
+        let keeps_kinds =
+            images.iter().zip(self.kinds).all(|(&to, &own)| self.kinds[to as usize] == own);
+        (keeps_kinds && self.frame.is_linear(&images)).then_some(images)
+    }
+}
+
+fn sum(colours: &[u64]) -> u64 {
+    colours.iter().copied().fold(0, u64::wrapping_add)
+}
+
+fn coloured(colours: &[u64], colour: u64) -> impl Iterator<Item = usize> {
+    (0..colours.len()).filter(move |&at| colours[at] == colour)
+}
+
+fn by_colour(colours: &[u64]) -> Vec<usize> {
+    let mut points = Vec::from_iter(0..colours.len());
+    points.sort_by_key(|&at| colours[at]);
+    points
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    type IsEdge<'a> = &'a dyn Fn(usize, usize) -> bool;
+
+    /// With a unit vector for each vertex, and the sum of two for each edge, the maps are a graph's automorphisms.
+    fn order(count: usize, is_edge: IsEdge<'_>) -> Number {
+        let pairs = (0..count).flat_map(|a| (0..=a).map(move |b| (a, b)));
+        let pairs = Vec::from_iter(pairs.filter(|&(a, b)| a == b || is_edge(a, b)));
+        let vector = |&(a, b): &(usize, usize)| {
+            (0..count).map(|at| i32::from(at == a || at == b).into()).collect()
+        };
+        let frame = Frame::new(pairs.iter().map(vector).collect(), vec![Number::ONE; count]);
+        let kinds = Vec::from_iter(pairs.iter().map(|(a, b)| usize::from(a == b)));
+        generators(&frame.unwrap().unwrap(), &kinds).unwrap().1
+    }
+
+    fn by_trying_all(count: usize, is_edge: IsEdge<'_>, images: &[usize]) -> i64 {
+        let fits = |&new: &usize| {
+            let keeps = |(at, &old): (usize, &usize)| {
+                old != new && is_edge(at, images.len()) == is_edge(old, new)
+            };
+            images.iter().enumerate().all(keeps)
+        };
+        let further = |new| by_trying_all(count, is_edge, &[images, &[new]].concat());
+        if images.len() == count { 1 } else { (0..count).filter(fits).map(further).sum() }
+    }
+
+    #[test]
+    fn no_automorphism_of_a_graph_with_rotations_is_missed() {
+        for seed in 0..1500 {
+            let random = &mut ChaCha8Rng::seed_from_u64(seed);
+            let (length, rings) = [(5, 2), (7, 1), (4, 2), (3, 3), (2, 4)][seed as usize % 5];
+            let joins =
+                Vec::from_iter((0..rings * rings * length).map(|_| random.random_bool(0.25)));
+            let arc = |a: usize, b: usize| {
+                joins[(a % rings * rings + b % rings) * length
+                    + (length + b / rings - a / rings) % length]
+            };
+            let (count, is_edge) = (length * rings, |a, b| arc(a, b) || arc(b, a));
+            assert_eq!(order(count, &is_edge), by_trying_all(count, &is_edge, &[]), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn strongly_regular_graphs_with_equal_parameters_are_told_apart() {
+        let step = |a: usize, b: usize| ((4 + a / 4 - b / 4) % 4, (16 + a - b) % 4);
+        let rook = |a, b| matches!(step(a, b), (0, _) | (_, 0));
+        let shrikhande = |a, b| matches!(step(a, b), (0, 1 | 3) | (1 | 3, 0) | (1, 1) | (3, 3));
+        assert_eq!(order(16, &rook), 1152);
+        assert_eq!(order(16, &shrikhande), 192);
+        let three = |a: usize, b: usize| {
+            a / 16 == b / 16
+                && if a / 16 == 1 { rook(a % 16, b % 16) } else { shrikhande(a % 16, b % 16) }
+        };
+        assert_eq!(order(48, &three), 2 * 192 * 192 * 1152);
+    }
 }

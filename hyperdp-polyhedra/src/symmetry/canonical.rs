@@ -6,8 +6,8 @@ use hyperdp_core::{Limits, Number, Result};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::automorphisms::scrambled;
 use super::group::{Group, Level};
+use super::products::scrambled;
 
 /// With more candidates than this, it pays to look for those that are the same but for the lower levels.
 const CROWD: usize = 8;

@@ -5,6 +5,7 @@ mod automorphisms;
 mod canonical;
 mod frame;
 mod group;
+mod products;
 mod shortcut;
 mod side;
 

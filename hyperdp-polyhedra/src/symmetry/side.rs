@@ -242,16 +242,10 @@ impl Side {
         let marked = marked.keys().map(|own| own.iter().map(|entry| entry * &scale).collect());
         let all =
             Frame::new(points.iter().cloned().chain(marked).collect(), self.frame.inside.clone())?;
-        let (mut generators, digits) =
+        let (mut generators, order) =
             automorphisms::generators(&all.expect("they span the space"), &kinds)?;
         generators.iter_mut().for_each(|own| own.truncate(points.len()));
-        let is_whole = |order: &Number| {
-            let spare = order.magnitude().saturating_sub(60) as i32;
-            (order.shifted(-spare).to_f64().log10() + f64::from(spare) * std::f64::consts::LOG10_2
-                - digits)
-                .abs()
-                < 1e-9
-        };
+        let is_whole = |own: &Number| *own == order;
         let group = trivial.generated(&generators, is_whole)?;
         match is_whole(&group.order()) {
             true => Ok(group),
