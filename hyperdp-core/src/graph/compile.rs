@@ -116,6 +116,7 @@ fn explore<M: Model>(model: &M) -> Result<Draft> {
             flat.effect.push(effect);
         }
         hashes.extend(sink.tails.iter().map(|tail| index.hash(tail)));
+        index.prefetch(&hashes);
         for (tail, hash) in sink.tails.drain(..).zip(hashes.drain(..)) {
             let number = index.number(hash, |number| states[number] == tail);
             if number == states.len() {

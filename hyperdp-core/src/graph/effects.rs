@@ -100,6 +100,7 @@ pub(crate) struct EffectTable {
     /// Effects are then only listed, since finding repeats would cost more than it saves.
     pub(super) is_fleeting: bool,
     index: Interner,
+    latest: usize,
     constant_index: Interner,
     label_index: Interner,
 }
@@ -111,6 +112,7 @@ impl Default for EffectTable {
             effects: Effects::default(),
             is_fleeting: false,
             index,
+            latest: 0,
             constant_index,
             label_index,
         };
@@ -145,8 +147,11 @@ impl EffectTable {
         };
         let number = match self.is_fleeting {
             true => known.len(),
+            // States that are neighbours often repeat an effect.
+            false if self.latest < known.len() && is_it(self.latest) => self.latest,
             false => self.index.number(self.index.hash((constant, label, runs)), is_it),
         };
+        self.latest = number;
         if number == known.len() {
             known.runs.extend(runs);
             known.effects.push(Effect { constant, label, end_of_runs: known.runs.len() as u32 });

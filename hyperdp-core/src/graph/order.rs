@@ -46,7 +46,7 @@ impl Draft {
                 return Err(error.at(format!("an arc into {}", self.states.name(head))));
             }
         }
-        self.flat.levels(0, |_| true)?.map_err(|stuck| {
+        self.flat.levels(0, None)?.map_err(|stuck| {
             Error::Cycle(self.flat.cycle(&stuck).into_iter().map(|s| self.states.name(s)).collect())
         })
     }
@@ -114,57 +114,56 @@ type Arranged = (Flat, Vec<u32>, Vec<Range<usize>>);
 
 impl Flat {
     fn prune(self, root: usize, keep: &[bool]) -> Result<Arranged> {
-        let levels = self.levels(root, |arc| keep[arc])?.expect("dropping arcs makes no cycle");
+        let levels = self.levels(root, Some(keep))?.expect("dropping arcs makes no cycle");
         self.arrange(levels, |arc| keep[arc])
     }
 
+    #[inline]
+    fn for_each_need(&self, head: u32, keep: Option<&[bool]>, mut visit: impl FnMut(&StateId)) {
+        match keep {
+            None => self.needs(head as usize).iter().for_each(visit),
+            Some(keep) => (self.arcs(head as usize).filter(|&arc| keep[arc]))
+                .for_each(|arc| self.tails(arc).iter().for_each(&mut visit)),
+        }
+    }
+
     /// Kahn's algorithm from the root down. If it sticks, the inner error marks the states left.
-    fn levels(
-        &self,
-        root: usize,
-        keep: impl Fn(usize) -> bool,
-    ) -> Result<Result<Levels, Vec<bool>>> {
+    fn levels(&self, root: usize, keep: Option<&[bool]>) -> Result<Result<Levels, Vec<bool>>> {
         let limits = Limits::current();
-        let tails_of = |state: u32| {
-            self.arcs(state as usize).filter(|&arc| keep(arc)).flat_map(|arc| self.tails(arc))
-        };
         let mut uses = vec![0u32; self.state_count()];
-        let mut order = Vec::with_capacity(self.state_count());
-        order.push(root as u32);
-        uses[root] = 1;
-        let mut done = 0;
-        while let Some(&state) = order.get(done) {
+        // Every tail is written at the end, and stays only if it is due: a branch would be hard to predict.
+        let mut order = vec![0; self.state_count() + 1];
+        (order[0], uses[root]) = (root as u32, 1);
+        let (mut done, mut reached) = (0, 1);
+        while done < reached {
             limits.check_step(done)?;
-            tails_of(state).for_each(|tail| {
+            self.for_each_need(order[done], keep, |tail| {
                 uses[tail.index()] += 1;
-                if uses[tail.index()] == 1 {
-                    order.push(tail.0);
-                }
+                order[reached] = tail.0;
+                reached += usize::from(uses[tail.index()] == 1);
             });
             done += 1;
         }
-        let reached = order.len();
 
         uses[root] -= 1;
-        order.truncate(usize::from(uses[root] == 0));
-        let (mut ends, mut start) = (Vec::new(), 0);
-        while start < order.len() {
-            let end = order.len();
+        let (mut ends, mut start, mut placed) = (Vec::new(), 0, usize::from(uses[root] == 0));
+        while start < placed {
+            let end = placed;
             for position in start..end {
                 limits.check_step(position)?;
-                tails_of(order[position]).for_each(|tail| {
+                self.for_each_need(order[position], keep, |tail| {
                     uses[tail.index()] -= 1;
-                    if uses[tail.index()] == 0 {
-                        order.push(tail.0);
-                    }
+                    order[placed] = tail.0;
+                    placed += usize::from(uses[tail.index()] == 0);
                 });
             }
             ends.push(end as u32);
             start = end;
         }
-        if order.len() < reached {
+        if placed < reached {
             return Ok(Err(uses.into_iter().map(|left| left > 0).collect()));
         }
+        order.truncate(placed);
         Ok(Ok(Levels { order, ends }))
     }
 

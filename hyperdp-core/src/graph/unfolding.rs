@@ -110,8 +110,9 @@ impl<M: Model> Source for Typed<'_, M> {
         let key = || {
             let Some((hash, same_key, _)) = &self.rules.dominance else { return number };
             let (examples, index) = &mut self.keys;
-            let key = index
-                .number(hash(state) as u32, |key| same_key(&self.states[examples[key]], state));
+            let key = index.number(index.hash(hash(state)), |key| {
+                same_key(&self.states[examples[key]], state)
+            });
             examples.extend((key == examples.len()).then_some(known));
             key as u32
         };
