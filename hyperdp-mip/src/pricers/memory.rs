@@ -179,8 +179,8 @@ impl Rule {
             return None;
         }
         let mut after: [u64; W] = from_fn(|word| memory[word] & self.keeps[word] | self.sets[word]);
-        for &(Field { word, shift, width }, steps) in &self.shifts {
-            after[word] |= (memory[word] & ((1 << width) - 1) << shift) << steps;
+        for &(field, steps) in &self.shifts {
+            after[field.word] |= (memory[field.word] & field.bits()) << steps;
         }
         Some(after)
     }

@@ -304,7 +304,7 @@ impl master::Pricer for Pricing<'_, '_> {
     }
 
     fn is_dear(&self) -> bool {
-        self.node.pricers.iter().any(|pricer| pricer.is_dear())
+        self.node.uncompiled() > 0
     }
 
     fn closes(&mut self, bound: &Number) -> bool {

@@ -176,6 +176,11 @@ impl<'a> Node<'a> {
         self.pricers.iter().filter_map(|pricer| pricer.size()).sum()
     }
 
+    /// How many of its subproblems are recurrences that are still searched, and not yet stored.
+    pub(super) fn uncompiled(&self) -> usize {
+        self.pricers.iter().filter(|pricer| pricer.is_dear()).count()
+    }
+
     /// About how much memory it holds that its parent did not.
     pub(super) fn bytes(&self) -> usize {
         let pricers = self

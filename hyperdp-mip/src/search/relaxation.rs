@@ -103,7 +103,7 @@ impl<'a> Solver<'a> {
             let has_optimum = matches!(settled, Ok(Break(Ending::Optimal(_) | Ending::Undecided)));
             if problem.is_integer
                 && has_optimum
-                && node.pricers.iter().any(|pricer| pricer.is_dear())
+                && node.uncompiled() > 0
                 && (is_stuck || self.must_compile)
             {
                 let before = node.pricers.clone();
@@ -136,10 +136,10 @@ impl<'a> Solver<'a> {
             }
             if let (Some(_), Some(bound)) = (relaxed.as_ref().and_then(fractional), master.bound())
             {
-                let was_lazy = node.pricers.iter().filter(|pricer| pricer.is_dear()).count();
+                let uncompiled = node.uncompiled();
                 self.fix_by_reduced_cost(node, bound, &spent, &is_open, false)?;
                 // The optimum's columns are not those of a recurrence that has just been compiled.
-                if node.pricers.iter().filter(|pricer| pricer.is_dear()).count() < was_lazy {
+                if node.uncompiled() < uncompiled {
                     continue;
                 }
             }

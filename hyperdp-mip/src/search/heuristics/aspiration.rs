@@ -4,7 +4,6 @@
 use hyperdp_core::{Number, Result};
 
 use super::schedule::{Context, Heuristic};
-use crate::search::node::Node;
 use crate::search::relaxation::fractional;
 use crate::search::solver::Solver;
 use crate::search::tree::Tree;
@@ -67,11 +66,9 @@ impl<'a> Aspiration<'a> {
             None => {
                 let mut node = root.clone();
                 let relaxed = solver.relax(&mut node, false)?;
-                let lazy =
-                    |node: &Node<'_>| node.pricers.iter().filter(|pricer| pricer.is_dear()).count();
                 if fractional(&relaxed).is_some()
-                    && lazy(&node) == lazy(root)
-                    && (lazy(root) > 0
+                    && node.uncompiled() == root.uncompiled()
+                    && (root.uncompiled() > 0
                         || node.size() as f64 > settings.aspiration_arcs * root.size() as f64)
                 {
                     return Ok(None);
