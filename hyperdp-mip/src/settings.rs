@@ -16,7 +16,7 @@ pub(crate) struct Settings {
     pub(crate) nodes_to_refute: u64,
     /// With more linking rows than this on one model, or more equations among several, and at most
     /// `flat_arcs_per_row` arcs for each, column generation takes longer than the simplex method does on
-    /// the flows themselves. Most inequalities among several never enter a master.
+    /// the flows themselves.
     pub(crate) flat_rows: (usize, usize),
     pub(crate) flat_arcs_per_row: usize,
     /// The most memory for a hypergraph that is built only because it may be quicker.
@@ -54,7 +54,7 @@ pub(crate) struct Settings {
 
     // Recurrences.
     /// The most arcs that are unfolded at the start, to find the whole recurrence: with dominance, and without.
-    /// Then, with dominance, the most to find a relaxation.
+    /// One that is found is compiled. Then, with dominance, the most to find a relaxation.
     pub(crate) survey_arcs: (usize, usize, usize),
     /// The relaxation doubles once searching has taken this much more work than bounding, for each of its
     /// arcs, until it has `relaxed_arcs`.
@@ -216,7 +216,7 @@ impl Default for Settings {
             labelling_work: 300_000_000,
             easy_labelling: 5_000_000,
             fixing_work: 10,
-            survey_arcs: (20_000, 200_000, 1_000_000),
+            survey_arcs: (100_000, 200_000, 1_000_000),
             refinement_work: 1000,
             relaxed_arcs: 250_000,
             completion_ways: (3, 24),

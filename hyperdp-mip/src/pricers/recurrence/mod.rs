@@ -219,7 +219,12 @@ impl Pricer for Unfolded<'_> {
                 left.limited.cap(&self.model, |total| caps[total].clone())
             }
             Restriction::Capped { caps, .. } if self.caps.is_none() => {
-                left.take_caps(caps).map(|()| true)?
+                left.take_caps(caps)?;
+                // Where bounds are as cheap as a sweep, the master steadies its duals far better.
+                if left.session().space.is_exact {
+                    return left.restrict(&Restriction::Stored, tally);
+                }
+                true
             }
             _ if self.limited.is_strict => false,
             Restriction::Repeating { columns, .. } => left.remember(columns),
