@@ -60,6 +60,11 @@ fn within(system: &LinearSystem, budget: &mut u64) -> Result<Hypergraph> {
     if order.len() > tree.variables.len() {
         tree = tree::PseudoTree::new(&integers, &order);
     }
-    let layers = layers::expand(&integers, &tree, budget)?;
+    let layers = layers::expand(&integers, &tree, budget).map_err(|mut error| {
+        if let Error::Memory { task, .. } = &mut error {
+            *task = "a system that is this wide, which a MIP solver suits better,".into();
+        }
+        error
+    })?;
     Diagram::new(system, &integers, &tree, layers)?.compile()
 }
