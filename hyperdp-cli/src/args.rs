@@ -206,7 +206,7 @@ pub(crate) struct TableArgs {
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"], help_heading = "Tables")]
     decimal: Option<String>,
     /// What separates cells
-    #[arg(long, value_name = "NAME", value_parser = ["comma", "semicolon", "tab", "space"], help_heading = "Tables")]
+    #[arg(long, value_name = "NAME", value_parser = ["comma", "semicolon", "tab", "bar", "space"], help_heading = "Tables")]
     delimiter: Option<String>,
 }
 
@@ -224,6 +224,7 @@ impl TableArgs {
                 "comma" => ',',
                 "semicolon" => ';',
                 "tab" => '\t',
+                "bar" => '|',
                 _ => ' ',
             }),
             comments: either(self.comments, self.no_comments),

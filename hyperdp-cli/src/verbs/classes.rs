@@ -16,6 +16,12 @@ pub(super) fn classes(args: &Hull, region: &Region<'_>) -> Result<Report> {
     let symmetry = match args.group.as_deref().map(|path| (path, path.to_str())) {
         None | Some((_, Some("affine"))) => Symmetry::Affine,
         Some((_, Some("variables"))) => Symmetry::Variables,
+        Some((path, _)) if !path.exists() => {
+            invalid!(
+                "--group takes `affine`, `variables` or a file, and there is no file {}",
+                path.display()
+            )
+        }
         Some((path, _)) => Symmetry::Generated(read_permutations(path, region.names())?),
     };
     let all = region.classes(&symmetry).map_err(|error| error.at(args.model.model.display()))?;
@@ -37,7 +43,11 @@ pub(super) fn classes(args: &Hull, region: &Region<'_>) -> Result<Report> {
         .field("group_order", all.group_order.to_string());
     let text = all.to_string();
     report.key("description", text.lines().collect::<Value>());
-    report.line("").line(format!("classes of facets: {}", all.facets.len())).line(text);
+    let mut lines = text.lines();
+    report.line("");
+    lines.by_ref().take(all.equations.len()).for_each(|equation| _ = report.line(equation));
+    report.line(format!("classes of facets: {}", all.facets.len()));
+    lines.for_each(|class| _ = report.line(class));
     report
         .line("")
         .line(format!("classes of vertices, with zeros left out: {}", all.vertices.len()));

@@ -146,7 +146,10 @@ pub(super) fn reported(
     }
     if args.relax && outcome.status == Status::Optimal && outcome.duals.len() == rows.len() {
         let duals = named(rows, &outcome.duals);
-        report.line("duals:").listing(&duals).amounts("duals", |spell| object(&duals, spell));
+        if !duals.is_empty() {
+            report.line("duals:").listing(&duals);
+        }
+        report.amounts("duals", |spell| object(&duals, spell));
     }
     report.key("stats", stats(&outcome.stats));
     Ok(report)
