@@ -1,5 +1,6 @@
 //! The double description method: the rays of a cone, kept up to date as constraints arrive.
 
+use dashu_base::Gcd;
 use hyperdp_core::{Limits, Number, Result};
 use rayon::prelude::*;
 
@@ -184,17 +185,22 @@ impl Cone {
 }
 
 /// Maps `items` in order, on all threads if that is enough `work`.
-fn map_all<T: Sync, U: Send>(
+fn map_all<T: Sync, U: Send + Default>(
     items: &[T],
     work: usize,
     map: impl Fn(&T) -> U + Send + Sync,
 ) -> Vec<U> {
     if work > SHARED {
         // What the threads allocate counts against the caller's limits.
-        let (limits, share) =
-            (Limits::current(), items.len() / (16 * rayon::current_num_threads()));
-        let of_chunk = |chunk: &[T]| limits.run(|| Vec::from_iter(chunk.iter().map(&map)));
-        items.par_chunks(share.max(1)).flat_map_iter(of_chunk).collect()
+        let (limits, mut all) =
+            (Limits::current(), Vec::from_iter(items.iter().map(|_| U::default())));
+        let share = (items.len() / (16 * rayon::current_num_threads())).max(1);
+        all.par_chunks_mut(share).zip(items.par_chunks(share)).for_each(|(results, items)| {
+            limits.run(|| {
+                results.iter_mut().zip(items).for_each(|(result, item)| *result = map(item))
+            });
+        });
+        all
     } else {
         items.iter().map(map).collect()
     }
@@ -206,7 +212,24 @@ pub(crate) fn negated(vector: &[Number]) -> Vector {
 
 /// The multiple of `a·x - b·y` whose entries are coprime integers.
 pub(crate) fn combine(a: &Number, x: &[Number], b: &Number, y: &[Number]) -> Vector {
-    primitive(x.iter().zip(y).map(|(x, y)| a * x - b * y).collect())
+    let long = || primitive(x.iter().zip(y).map(|(x, y)| a * x - b * y).collect());
+    combine_words(a, x, b, y).unwrap_or_else(long)
+}
+
+/// The same, if every number is a machine word. The products often are not, and dividing brings them back.
+fn combine_words(a: &Number, x: &[Number], b: &Number, y: &[Number]) -> Option<Vector> {
+    let word = |number: &Number| number.to_i64().map(i128::from);
+    let (a, b) = (word(a)?, word(b)?);
+    let entry = |(x, y)| (a * word(x)?).checked_sub(b * word(y)?);
+    let divisor = x.iter().zip(y).try_fold(0u128, |divisor, pair| {
+        let size = entry(pair)?.unsigned_abs();
+        Some(if divisor == 1 || size == 0 { divisor } else { divisor.gcd(size) })
+    })?;
+    let (divisor, mut all) = (i128::try_from(divisor).ok()?, Vec::with_capacity(x.len()));
+    for pair in x.iter().zip(y) {
+        all.push(if divisor > 1 { entry(pair)? / divisor } else { entry(pair)? }.into());
+    }
+    Some(all)
 }
 
 /// The positive multiple whose entries are coprime integers.
