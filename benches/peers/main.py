@@ -300,6 +300,7 @@ GROUPS: dict[str, Callable[[Path], None]] = {
         native.jit_routing,
         release.regression,
         release.builds,
+        release.asymmetric,
         pricing,
         hulls,
         checks,
