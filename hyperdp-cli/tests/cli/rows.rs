@@ -85,6 +85,7 @@ fn classes_are_listed_under_a_group() {
     ] {
         with(text).refuses("hull triangle.lp --classes --group group.txt", 2, words);
     }
+    desk.refuses("hull triangle.lp --classes --group variable", 2, "`variables`");
     with("(a1 b1)").refuses("hull packing.lp --classes --group group.txt", 2, "no symmetry");
 }
 

@@ -141,6 +141,7 @@ fn a_label_may_look_like_a_comment() {
             }
         }
     }
+    remarks_on(&desk, "a,b;c|4|-1|2\n#d,e;f|2|3|-6\ng,h;i|-5|1|3", "--delimiter bar");
     remarks_on(&desk, "a 4 -1 2\n%b 2 3 -6\n#c -5 1 3", "");
     remarks_on(&desk, "#,a,b,c\n1,4,-1,2\n2,2,3,-6\n3,-5,1,3", "");
     assert_eq!(remarks_on(&desk, "1,4,-1,2\n#2,2,3,-6\n3,-5,1,3", "--labels --no-comments"), "");

@@ -247,6 +247,41 @@ fn so_do_many_more() {
 }
 
 #[test]
+fn a_small_one_takes_about_as_many_columns_as_it_does_compiled() {
+    // Weighted completion times on four machines, with the jobs in the order of Smith's rule.
+    let random = &mut ChaCha8Rng::seed_from_u64(1);
+    let mut jobs =
+        Vec::from_iter((0..50).map(|_| (random.random_range(1..50), random.random_range(1..20))));
+    jobs.sort_by(|a: &(i64, i64), b| (a.0 * b.1).cmp(&(b.0 * a.1)));
+    let arcs = |&(job, clock): &(usize, i64), arcs: &mut Arcs<_>| {
+        let Some(&(length, weight)) = jobs.get(job) else {
+            arcs.arc([]);
+            return;
+        };
+        arcs.arc([(job + 1, clock)]);
+        if clock + length <= 400 {
+            arcs.arc([(job + 1, clock + length)]).cost(weight * (clock + length)).add(job, 1);
+        }
+    };
+    let (variables, mut rows) = (Variables::indexed("job", jobs.len()), LinearSystem::default());
+    for name in variables.names() {
+        let total = rows.add_column(name, Column::new(Bounds::FREE, 0, false));
+        rows.add_row("once", Bounds::equal_to(1), [(total, Number::ONE)]);
+    }
+    let graph = Hypergraph::from_fn((0, 0), variables.clone(), arcs).unwrap();
+    let lazy = Recurrence::from_fn((0, 0), variables, arcs)
+        .with_dominance(|state| state.0, |a, b| a.1 <= b.1);
+    let solve = |model: &dyn Oracle| {
+        let machines = Block::new(model, &Sense::Minimize.into()).copies(4..=4);
+        patiently(|| Linked::new([machines], &rows)?.with_strategy(Strategy::Oracle).solve())
+            .unwrap()
+    };
+    let (stored, found) = (solve(&graph), solve(&lazy));
+    assert_eq!((found.status, value(&found)), (Status::Optimal, value(&stored)));
+    assert!(found.stats.columns < 4 * stored.stats.columns, "{}\n{}", found.stats, stored.stats);
+}
+
+#[test]
 fn it_may_be_mixed_with_a_compiled_block_and_start_from_a_solution() {
     for seed in (0..140).filter(|seed| seed % 7 == 0) {
         let (fleets, rows) = instance(seed);
