@@ -198,8 +198,9 @@ def classes(
 
     It works class by class, so there may be far more than `hull` could list. The `group` is that of
     all ``"affine"`` symmetries; or of those that permute the ``"variables"``; or a list of
-    permutations that generate one, each a mapping from variables to their images. At one of the
-    `limits` it gives the classes so far, and `complete` is false.
+    permutations that generate one. Each is a mapping from variables to their images, or a list of
+    all the images in order, and never a cycle. A class is a pair of its size and a member. At one
+    of the `limits` it gives the classes so far, and `complete` is false.
 
     >>> cuts = [[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]]
     >>> classes(cuts).group_order, classes(cuts, group="variables").group_order
