@@ -39,6 +39,11 @@ pub(crate) trait Pricer: Send + Sync {
         false
     }
 
+    /// Whether it is not stored, but all of it could be at little cost.
+    fn is_small(&self) -> bool {
+        false
+    }
+
     /// Whether it may be given a decision on a pair.
     fn takes_pairs(&self) -> bool {
         false

@@ -66,10 +66,10 @@ impl<'a> BranchAndPrice<'a> {
     /// Solves the root, unless that is done, and says whether it is bounded. Below an unbounded root
     /// no node has an optimum.
     pub(crate) fn begin(&mut self) -> Result<bool> {
-        if self.tree.is_some() { Ok(true) } else { self.begin_at(Node::root(self.problem)) }
+        if self.tree.is_some() { Ok(true) } else { self.begin_at(Node::root(self.problem), true) }
     }
 
-    pub(super) fn begin_at(&mut self, mut node: Node<'a>) -> Result<bool> {
+    pub(super) fn begin_at(&mut self, mut node: Node<'a>, stores_small: bool) -> Result<bool> {
         // A relaxation keeps its lazy rows as rows, to have their duals.
         if self.problem.is_integer {
             self.solver.propagate_all(&mut node)?;
@@ -77,6 +77,10 @@ impl<'a> BranchAndPrice<'a> {
             {
                 let capped = Restriction::Capped { caps: &self.problem.caps, remembers: None };
                 self.solver.restrict(&mut node, index, &capped)?;
+                // Where bounds are as cheap as a sweep, the master steadies its duals far better.
+                if stores_small && node.pricers[index].is_small() {
+                    self.solver.restrict(&mut node, index, &Restriction::Stored)?;
+                }
             }
         }
         let relaxed = if self.problem.is_impossible {
@@ -102,7 +106,8 @@ impl<'a> BranchAndPrice<'a> {
         cost: Number,
     ) -> Result<Option<Vec<(usize, Hypergraph)>>> {
         self.solver.incumbent.hold_to(cost);
-        if !self.begin()? {
+        // What is stored whole is never cut down to the gap.
+        if !self.begin_at(Node::root(self.problem), false)? {
             return Ok(None);
         }
         let solver = &mut self.solver;

@@ -30,7 +30,7 @@ impl BranchAndPrice<'_> {
         let Some(node) = agreeing(&mut alone.solver, start, is_complete)? else { return Ok(false) };
         let most = self.problem.settings.start_work + 10 * self.solver.work();
         let search = || {
-            let mut goes_on = alone.begin_at(node)?;
+            let mut goes_on = alone.begin_at(node, true)?;
             while goes_on && alone.solver.work() < most {
                 goes_on = alone.run(1)?.is_none();
             }

@@ -198,6 +198,10 @@ impl Pricer for Unfolded<'_> {
         true
     }
 
+    fn is_small(&self) -> bool {
+        self.session().space.is_exact
+    }
+
     fn takes_pairs(&self) -> bool {
         self.limited.takes_pairs()
     }
@@ -219,12 +223,7 @@ impl Pricer for Unfolded<'_> {
                 left.limited.cap(&self.model, |total| caps[total].clone())
             }
             Restriction::Capped { caps, .. } if self.caps.is_none() => {
-                left.take_caps(caps)?;
-                // Where bounds are as cheap as a sweep, the master steadies its duals far better.
-                if left.session().space.is_exact {
-                    return left.restrict(&Restriction::Stored, tally);
-                }
-                true
+                left.take_caps(caps).map(|()| true)?
             }
             _ if self.limited.is_strict => false,
             Restriction::Repeating { columns, .. } => left.remember(columns),
