@@ -3,7 +3,7 @@
 //! A point's colour is a hash of its products with the points that have been fixed. Colours only rule maps out, and
 //! each that is left is checked in exact arithmetic.
 //!
-//! No crate does this for us. nauty's bindings need libclang, and canonaut 1.0, its port, misses automorphisms.
+//! It does not use nauty: its bindings need libclang, and canonaut 1.0, its port, misses automorphisms.
 
 use hyperdp_core::{Limits, Number, Result};
 use petgraph::unionfind::UnionFind;
